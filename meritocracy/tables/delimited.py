@@ -1,0 +1,146 @@
+"""Reading CSV and TSV files."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator, Sequence
+from itertools import islice
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from meritocracy.errors import MeritError
+from meritocracy.tables.encoding import decode
+from meritocracy.tables.grid import Column, Grid
+from meritocracy.tables.header import ROWS_SEARCHED, find_header, likeliest_header, names_found
+from meritocracy.tables.limits import check_size
+from meritocracy.tables.options import DELIMITERS, ReadOptions, setting
+from meritocracy.tables.words import listing
+
+_SEP_LINE = re.compile(rb'"?sep=([ -~\t])"?[,;\t ]*(?=[\r\n])', re.IGNORECASE)
+_CELLS_PER_BLOCK = 50_000
+
+
+def read_delimited(path: Path, options: ReadOptions, expect: Sequence[str]) -> Grid:
+    data, assumptions = decode(path, options.encoding)
+    check_size(path, rows=max(data.count(b"\n"), data.count(b"\r")) - 1)
+    delimiter = options.delimiter_mark
+    if declared := _SEP_LINE.match(data):
+        delimiter = delimiter or declared[1].decode()
+        data = data[declared.end() :]
+    if delimiter is None:
+        delimiter = max(DELIMITERS.values(), key=lambda mark: _fit(data, mark, expect))
+        if delimiter != ",":
+            name = next(name for name, mark in DELIMITERS.items() if mark == delimiter)
+            assumptions.append(f"Columns are separated by {name}s.")
+
+    top = _first_rows(data, delimiter, options.header_row or ROWS_SEARCHED)
+    index, assumed = find_header(path, top, expect, options.header_row)
+    header = top[index]
+    body = _Body(path, header, delimiter)
+    body.read(islice(_numbered_rows(path, data, delimiter), index + 1, None))
+    typed = np.zeros(len(body.row_numbers), bool)
+    columns = [
+        Column(name, pa.chunked_array(blocks, pa.string()), typed)
+        for name, blocks in zip(header, body.blocks, strict=True)
+    ]
+    return Grid(
+        columns, np.array(body.row_numbers, int), assumptions + assumed + body.assumptions(), delimiter
+    )
+
+
+def _rows(data: bytes, delimiter: str, strict: bool) -> Iterator[list[str]]:
+    lines = io.TextIOWrapper(io.BytesIO(data), encoding="utf-8", newline="")
+    return csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict)
+
+
+def _first_rows(data: bytes, delimiter: str, count: int) -> list[list[str]]:
+    rows: list[list[str]] = []
+    try:
+        for row in islice(_rows(data, delimiter, strict=False), count):
+            rows.append(row)
+    except csv.Error:
+        rows.append(["?"])  # The full pass names the broken row.
+    return rows
+
+
+def _fit(data: bytes, delimiter: str, expect: Sequence[str]) -> tuple[int, bool, float, int]:
+    """How well a delimiter explains the top of the file; greater is better."""
+    rows = [row for row in _first_rows(data, delimiter, ROWS_SEARCHED) if row]
+    index = likeliest_header(rows, expect)
+    if index is None:
+        return 0, False, 0, 0
+    width = len(rows[index])
+    even = sum(len(row) == width for row in rows[index:]) / len(rows)
+    return names_found(rows[index], expect), width > 1, even, width
+
+
+def _numbered_rows(path: Path, data: bytes, delimiter: str) -> Iterator[tuple[int, list[str]]]:
+    number = 0
+    try:
+        for number, row in enumerate(_rows(data, delimiter, strict=True), start=1):
+            yield number, row
+    except csv.Error as error:
+        raise MeritError(
+            f"{path}, row {number + 1}: a quotation mark is not closed, or a cell is very long ({error}). "
+            f"Mend the row, or check {setting('delimiter')}."
+        ) from None
+
+
+class _Body:
+    """The rows under the header, gathered into Arrow columns a block at a time to keep memory low."""
+
+    def __init__(self, path: Path, header: list[str], delimiter: str) -> None:
+        check_size(path, columns=len(header))
+        self.path, self.width, self.delimiter = path, len(header), delimiter
+        self.named_width = max(i for i, name in enumerate(header) if name.strip()) + 1
+        self.blocks: list[list[pa.Array]] = [[] for _ in header]
+        self.row_numbers: list[int] = []
+        self.short: list[int] = []
+        self.comments: list[int] = []
+
+    def read(self, rows: Iterator[tuple[int, list[str]]]) -> None:
+        cells: list[str] = []
+        for number, row in rows:
+            if not (row and (row[0].strip() or "".join(row).strip())):
+                continue
+            if len(row) != self.width:
+                if row[0].startswith("# "):
+                    self.comments.append(number)
+                    continue
+                row = self._squared(number, row)
+            self.row_numbers.append(number)
+            cells += row
+            if len(cells) >= _CELLS_PER_BLOCK:
+                self._store(cells)
+                cells = []
+        self._store(cells)
+
+    def assumptions(self) -> list[str]:
+        return [
+            sentence.format(listing(rows, len(rows)))
+            for rows, sentence in (
+                (self.short, "Took the last cells as empty where a row is shorter than the header: row {}."),
+                (self.comments, "Skipped comments that start with #: row {}."),
+            )
+            if rows
+        ]
+
+    def _squared(self, number: int, row: list[str]) -> list[str]:
+        if "".join(row[self.width :]).strip():
+            raise MeritError(
+                f"{self.path}, row {number}: {len(row)} cells under a header of {self.width}. A cell that "
+                f"holds {self.delimiter!r} needs quotation marks; or check {setting('delimiter')} and "
+                f"{setting('header_row')}."
+            )
+        if len(row) < self.named_width:
+            self.short.append(number)
+        return row[: self.width] + [""] * (self.width - len(row))
+
+    def _store(self, cells: list[str]) -> None:
+        check_size(self.path, rows=len(self.row_numbers), columns=self.width)
+        block = pa.array(cells, pa.string())
+        for position, column in enumerate(self.blocks):
+            column.append(pc.take(block, np.arange(position, len(cells), self.width)))
