@@ -1,1 +1,89 @@
 """Choose a group of people on merit, and show whether a choice was fair."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from meritocracy.errors import MeritError
+    from meritocracy.measures import (
+        dev_local,
+        dev_removal,
+        dev_swap,
+        emc,
+        expected_utility,
+        gradient,
+        is_locally_stable,
+        is_meritocratic,
+        is_swap_stable,
+        parity_gap,
+        selection_rates,
+        shapley,
+    )
+    from meritocracy.optimum import Exclude, Include, Parity, Quota, Rule
+    from meritocracy.policies import (
+        Deterministic,
+        Egalitarian,
+        Explicit,
+        LogisticThreshold,
+        Policy,
+        SeparableLinear,
+        Softmax,
+        Uniform,
+    )
+    from meritocracy.utilities import GradeDistribution, Linear, LogLinear, SetFunction, Utility
+
+    __version__: str
+
+__all__ = [
+    "Deterministic",
+    "Egalitarian",
+    "Exclude",
+    "Explicit",
+    "GradeDistribution",
+    "Include",
+    "Linear",
+    "LogLinear",
+    "LogisticThreshold",
+    "MeritError",
+    "Parity",
+    "Policy",
+    "Quota",
+    "Rule",
+    "SeparableLinear",
+    "SetFunction",
+    "Softmax",
+    "Uniform",
+    "Utility",
+    "dev_local",
+    "dev_removal",
+    "dev_swap",
+    "emc",
+    "expected_utility",
+    "gradient",
+    "is_locally_stable",
+    "is_meritocratic",
+    "is_swap_stable",
+    "parity_gap",
+    "selection_rates",
+    "shapley",
+]
+
+# Loaded on first use, lightest first, so that a command pays only for what it needs.
+_MODULES = ("errors", "utilities", "policies", "measures", "optimum")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]
+
+
+if not TYPE_CHECKING:  # Hidden from type checkers, which would otherwise accept any name.
+
+    def __getattr__(name: str) -> object:
+        if name == "__version__":
+            return import_module("importlib.metadata").version(__name__)
+        if name in __all__:
+            for module_name in _MODULES:
+                module = import_module(f"{__name__}.{module_name}")
+                if name in vars(module):
+                    return globals().setdefault(name, vars(module)[name])
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

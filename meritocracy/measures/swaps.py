@@ -1,0 +1,143 @@
+"""What would be gained by exchanging two applicants, for all pairs, a block at a time."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from meritocracy.measures.expectations import Expectation, SwapGains, expectation
+from meritocracy.policies import Explicit, Policy
+from meritocracy.policies.independent import Independent
+from meritocracy.utilities import LogLinear, Utility
+from meritocracy.utilities.checks import Booleans, Floats, Integers
+from meritocracy.utilities.log_linear import totals_of_others
+
+MOST_PAIRS = 2_000_000_000
+_ROWS, _COLUMNS = 64, 1024  # A block that stays in cache.
+_BATCHES = 20
+_SAMPLED_PAIRS = 100_000_000
+_SAME_PROBABILITY = 1e-14  # Sums of an explicit policy's weights differ by rounding.
+
+
+class Block(NamedTuple):
+    weights: Floats  # (p_i − p_k)⁺, times the number of pairs alike
+    gains: Floats  # U(π − i + k) − U(π + i − k)
+
+
+class Swaps(NamedTuple):
+    """Either one batch with every pair that can gain, or random batches, each weighted up to the whole."""
+
+    batches: list[Iterator[Block]]
+
+    @property
+    def complete(self) -> bool:
+        return len(self.batches) == 1
+
+
+def swaps(u: Utility, policy: Policy, samples: int, seed: int) -> Swaps:
+    rng = np.random.default_rng(seed)
+    decided = isinstance(policy, Independent) and not policy.undecided.any()
+    if decided and isinstance(u, LogLinear) and u.distribution is None:
+        return _swaps_of_decision(u, policy.probabilities == 1, rng)
+    return _swaps_of_policy(expectation(u, policy, samples, seed), policy, rng)
+
+
+def _swaps_of_policy(under_policy: Expectation, policy: Policy, rng: np.random.Generator) -> Swaps:
+    p, n = policy.probabilities, policy.n
+    passes = len(policy.sets) if isinstance(policy, Explicit) else 1
+    pairs = int(np.searchsorted(np.sort(p), p).sum())
+    if pairs == 0:
+        return Swaps([iter(())])
+    if pairs * passes <= MOST_PAIRS:
+        batches = np.arange(n)[None]
+    else:
+        size = int(np.clip(np.sqrt(2 * _SAMPLED_PAIRS / _BATCHES / passes), 2, n))
+        batches = np.array([rng.choice(n, size, replace=False) for _ in range(_BATCHES)])
+    size = batches.shape[1]
+    people = np.take_along_axis(batches, np.argsort(-p[batches], axis=1), axis=1).ravel()
+    gains = under_policy.swap_gains(people)
+    scale = n * (n - 1) / (size * (size - 1))
+    rounding = _SAME_PROBABILITY if isinstance(policy, Explicit) else 0.0
+    starts = range(0, len(people), size)
+    return Swaps(
+        [_likelier_first(gains, p[people], start, start + size, scale, rounding) for start in starts]
+    )
+
+
+def _likelier_first(
+    gains: SwapGains, p: Floats, start: int, stop: int, scale: float, rounding: float
+) -> Iterator[Block]:
+    """The pairs within positions start:stop, over which p falls."""
+    for rows in _slices(start, stop, _ROWS):
+        first_less_likely = start + int(np.count_nonzero(p[start:stop] >= p[rows.start]))
+        for columns in _slices(first_less_likely, stop, _COLUMNS):
+            lead = p[rows, None] - p[columns]
+            lead *= scale * (lead > rounding)
+            yield Block(lead, gains(rows, columns))
+
+
+class _Side(NamedTuple):
+    """The selected or the rejected, in rising order of worth at the margin; equals share an entry."""
+
+    worth: Floats
+    outcomes: Floats  # J × entries
+    counts: Floats
+    people: Integers
+
+
+def _swaps_of_decision(u: LogLinear, selected: Booleans, rng: np.random.Generator) -> Swaps:
+    """By concavity a swap gains at most the difference in worth at the margin, which rules out most."""
+    if selected.all() or not selected.any():
+        return Swaps([iter(())])
+    worth = (u.outcomes * (u.weights / (u.floor + selected @ u.outcomes))).sum(axis=1)
+    remaining = u.floor + totals_of_others(u.outcomes.T * selected)
+    leavers = np.flatnonzero(selected & (worth <= worth[~selected].max()))
+    joiners = np.flatnonzero(~selected & (worth >= worth[selected].min()))
+
+    def side(people: Integers, scale: float = 1.0) -> _Side:
+        _, first, counts = np.unique(u.outcomes[people], axis=0, return_index=True, return_counts=True)
+        order = np.argsort(worth[people[first]])
+        distinct = people[first[order]]
+        return _Side(
+            worth[distinct], u.outcomes[distinct].T.copy(), scale * counts[order].astype(float), distinct
+        )
+
+    def blocks(leaving: _Side, joining: _Side) -> Iterator[Block]:
+        totals = remaining[:, leaving.people]
+        for rows in _slices(0, len(leaving.worth), _ROWS):
+            first_as_good = int(np.searchsorted(joining.worth, leaving.worth[rows.start]))
+            for columns in _slices(first_as_good, len(joining.worth), _COLUMNS):
+                gains = _log_ratios(
+                    u.weights, totals[:, rows], leaving.outcomes[:, rows], joining.outcomes[:, columns]
+                )
+                yield Block(leaving.counts[rows, None] * joining.counts[columns], gains)
+
+    leaving, joining = side(leavers), side(joiners)
+    if np.searchsorted(leaving.worth, joining.worth, side="right").sum() <= MOST_PAIRS:
+        return Swaps([blocks(leaving, joining)])
+    size = int(np.sqrt(_SAMPLED_PAIRS / _BATCHES))
+
+    def draw(people: Integers) -> _Side:
+        return side(rng.choice(people, size), len(people) / size)
+
+    return Swaps([blocks(draw(leavers), draw(joiners)) for _ in range(_BATCHES)])
+
+
+def _log_ratios(weights: Floats, remaining: Floats, leaving: Floats, joining: Floats) -> Floats:
+    """Σ_j weight_j log((remaining_ji + joining_jk) / (remaining_ji + leaving_ji)), i by k."""
+    gains = np.zeros((leaving.shape[1], joining.shape[1]))
+    for weight, rest, old, new in zip(weights, remaining, leaving, joining, strict=True):
+        # log1p keeps the digits of a tiny change; its argument nears −1 only if the leaver dominates.
+        if (old > rest).any():
+            gains += weight * np.log((rest[:, None] + new) / (rest + old)[:, None])
+        else:
+            change = new - old[:, None]
+            change /= (rest + old)[:, None]
+            np.log1p(change, out=change)
+            change *= weight
+            gains += change
+    return gains
+
+
+def _slices(start: int, stop: int, size: int) -> Iterator[slice]:
+    return (slice(first, min(first + size, stop)) for first in range(start, stop, size))

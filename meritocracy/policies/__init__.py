@@ -1,0 +1,23 @@
+"""Ways of choosing a set, by chance or for certain."""
+
+from meritocracy.policies.base import Policy
+from meritocracy.policies.egalitarian import Egalitarian
+from meritocracy.policies.explicit import Explicit
+from meritocracy.policies.independent import (
+    Deterministic,
+    LogisticThreshold,
+    SeparableLinear,
+    Softmax,
+    Uniform,
+)
+
+__all__ = [
+    "Deterministic",
+    "Egalitarian",
+    "Explicit",
+    "LogisticThreshold",
+    "Policy",
+    "SeparableLinear",
+    "Softmax",
+    "Uniform",
+]

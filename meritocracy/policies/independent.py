@@ -1,0 +1,97 @@
+"""Policies that decide on each applicant by a separate toss of a coin."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from meritocracy.errors import MeritError
+from meritocracy.policies.base import Policy
+from meritocracy.utilities.checks import (
+    Booleans,
+    Floats,
+    booleans,
+    finite,
+    number,
+    unit_interval,
+    whole_number,
+)
+from meritocracy.utilities.set_function import MOST_ENUMERATED, all_sets
+
+
+class Independent(Policy):
+    """Selects applicant i with probability `probabilities[i]`, whoever else is selected."""
+
+    def __init__(self, probabilities: ArrayLike, name: str = "probabilities") -> None:
+        self.probabilities = unit_interval(probabilities, name, "N")
+
+    @property
+    def undecided(self) -> Booleans:
+        return (self.probabilities > 0) & (self.probabilities < 1)
+
+    def sample(self, rng: np.random.Generator, count: int) -> Booleans:
+        return rng.random((whole_number(count, "count"), self.n)) < self.probabilities
+
+    def support(self) -> tuple[Booleans, Floats] | None:
+        undecided = self.undecided
+        p = self.probabilities[undecided]
+        if len(p) > MOST_ENUMERATED:
+            return None
+        tosses = all_sets(len(p))
+        sets = np.tile(self.probabilities == 1, (len(tosses), 1))
+        sets[:, undecided] = tosses
+        return sets, np.where(tosses, p, 1 - p).prod(axis=1)
+
+
+class Uniform(Independent):
+    """Every set of `n` applicants is equally likely."""
+
+    def __init__(self, n: int) -> None:
+        super().__init__(np.full(whole_number(n, "n", minimum=1), 0.5))
+
+
+class Deterministic(Independent):
+    """Always the same set, given as N booleans."""
+
+    def __init__(self, selected: ArrayLike) -> None:
+        self.selected = booleans(selected, "selected", "N")
+        super().__init__(self.selected)
+
+
+class SeparableLinear(Independent):
+    """Selects applicant i with probability θ_i."""
+
+    def __init__(self, theta: ArrayLike) -> None:
+        super().__init__(theta, "theta")
+        self.theta = self.probabilities
+
+
+class Softmax(Independent):
+    """π(a) ∝ exp(β θ·a), which factorises: applicant i is selected with probability σ(β θ_i)."""
+
+    def __init__(self, theta: ArrayLike, beta: float = 1.0) -> None:
+        self.theta = finite(theta, "theta", "N")
+        self.beta = number(beta, "beta", minimum=0)
+        super().__init__(logistic(self.beta * self.theta))
+
+
+class LogisticThreshold(Independent):
+    """One rule for all: selects applicant i with probability σ(θ·x_i + intercept)."""
+
+    def __init__(self, features: ArrayLike, theta: ArrayLike, intercept: float = 0.0) -> None:
+        self.features = finite(features, "features", "N", "F")
+        self.theta = finite(theta, "theta", self.features.shape[1])
+        self.intercept = number(intercept, "intercept")
+        super().__init__(logistic(self.features @ self.theta + self.intercept))
+
+
+def logistic(x: Floats) -> Floats:
+    small = np.exp(-np.abs(x))
+    return np.where(x >= 0, 1, small) / (1 + small)
+
+
+def as_policy(policy: Policy | ArrayLike, n: int) -> Policy:
+    """A policy over `n` applicants. Bare probabilities or booleans stand for an independent one."""
+    if not isinstance(policy, Policy):
+        policy = Independent(policy, "policy")
+    if policy.n != n:
+        raise MeritError(f"The policy covers {policy.n:,} applicants, but there are {n:,}.")
+    return policy

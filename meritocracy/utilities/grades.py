@@ -1,0 +1,31 @@
+"""Outcomes that are known only as a distribution over grades."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from meritocracy.utilities.checks import Floats, distributions, non_negative
+
+
+class GradeDistribution:
+    """`probabilities[i, j, g]` is the chance that applicant i gets `grades[g]` in outcome j.
+
+    Applicants are independent of each other. One applicant's outcomes need not be.
+    """
+
+    def __init__(self, grades: ArrayLike, probabilities: ArrayLike) -> None:
+        self.grades = non_negative(grades, "grades", "G")
+        self.probabilities = distributions(probabilities, "probabilities", "N", "J", len(self.grades))
+
+    @property
+    def means(self) -> Floats:
+        return self.probabilities @ self.grades
+
+
+def read_outcomes(
+    outcomes: ArrayLike | GradeDistribution, weights: ArrayLike | None
+) -> tuple[Floats, Floats]:
+    """The N × J outcomes (their means, if uncertain) and the J weights, checked."""
+    means = outcomes.means if isinstance(outcomes, GradeDistribution) else outcomes
+    table = non_negative(means, "outcomes", "N", "J")
+    count = table.shape[1]
+    return table, non_negative(np.ones(count) if weights is None else weights, "weights", count)
