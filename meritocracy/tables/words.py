@@ -19,6 +19,11 @@ YES = frozenset({"yes", "y", "true", "t", "x", "✓", "✔", "ja", "j", "sann", 
 NO = frozenset({"no", "n", "false", "f", "nei", "nej", "nein", "usann", "falsch", "não", "nao", "falso"}
     | {"non", "faux", "rejected", "not admitted", "not accepted", "not selected"})  # fmt: skip
 
+SUMMARY_ROWS = frozenset(
+    {"total", "totals", "grand total", "subtotal", "totalt", "sum", "average", "avg", "mean", "median"}
+    | {"gjennomsnitt", "promedio", "média", "suma", "soma", "gesamt", "summe", "moyenne"}
+)
+
 _COUNTRY_HEADER = re.compile(r"countr|na[ct]ionali|nation\b|citizen|statsborger|\bland|land\b|\bpa[ií]s")
 
 
