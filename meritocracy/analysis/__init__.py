@@ -1,0 +1,1 @@
+"""Measuring the algorithms and the simulator. Functions here take and return tables."""

@@ -1,0 +1,27 @@
+"""Confidence intervals for a mean."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import stdtrit
+
+
+class Interval(NamedTuple):
+    mean: float
+    low: float
+    high: float
+
+
+def mean_interval(values: ArrayLike, confidence: float, overlap: float = 0.0) -> Interval:
+    """Student's interval; one value gives none.
+
+    `overlap` is the share of the students in each pool. Pools drawn from the same students are not
+    independent, and more of them cannot remove the luck of who is in the data (Nadeau and Bengio 2003).
+    """
+    sample = np.asarray(values, float)
+    mean, count = float(sample.mean()), len(sample)
+    if count < 2:
+        return Interval(mean, np.nan, np.nan)
+    half = stdtrit(count - 1, (1 + confidence) / 2) * sample.std(ddof=1) * np.sqrt(1 / count + overlap)
+    return Interval(mean, mean - half, mean + half)

@@ -1,0 +1,1 @@
+"""Sources of applicants. Each ends as a `Dataset`, and nothing later knows which it was."""

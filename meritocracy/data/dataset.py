@@ -1,0 +1,71 @@
+"""What every source is cleaned into."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import pandas as pd
+
+from meritocracy.errors import MeritError
+
+FEWEST_APPLICANTS = 100
+FEWEST_WITH_OUTCOMES = 20
+MOST_CATEGORIES = 250
+
+
+@dataclass
+class Steps:
+    """Rows left after each cleaning step."""
+
+    rows: list[tuple[str, str, int]] = field(default_factory=list)
+
+    def note(self, path: Path, what: str, step: str, left: int, if_none: str = "") -> None:
+        if left == 0:
+            raise MeritError(f"{path}: no {what} are left at the step {step!r}. {if_none}".rstrip())
+        self.rows.append((what, step, left))
+
+    def table(self) -> pd.DataFrame:
+        return pd.DataFrame(self.rows, columns=["rows_of", "step", "rows"])
+
+
+@dataclass(frozen=True)
+class Dataset:
+    """Row-aligned tables, indexed by a serial number that a person's applications share."""
+
+    applicants: pd.DataFrame  # features and groups: floats or text, none missing
+    admitted: pd.Series | None
+    outcomes: pd.DataFrame  # from 0 to 1, and NaN in rows that have none
+    features: list[str]
+    scores: list[str]
+    made_up: bool
+    steps: Steps
+    assumptions: list[str]
+
+    def check_usable(self, origin: str) -> None:
+        """Refuse, before anything is trained, data that would give a result with no meaning."""
+        known = self.outcomes.dropna()
+        if len(self.applicants) < FEWEST_APPLICANTS or len(known) < FEWEST_WITH_OUTCOMES:
+            raise MeritError(
+                f"{origin}: cleaning leaves {len(self.applicants)} rows, {len(known)} with outcomes. The"
+                f" study needs {FEWEST_APPLICANTS}, {FEWEST_WITH_OUTCOMES} with outcomes.\n"
+                + self.steps.table().to_string(index=False)
+            )
+        for name, count in self.applicants.select_dtypes(object).nunique().items():
+            if count > MOST_CATEGORIES:
+                raise MeritError(
+                    f"{origin}: column {name!r} has {count} categories, and the limit is {MOST_CATEGORIES}."
+                    " Is it a number or an id?"
+                )
+        for name in known.columns[known.nunique() < 2]:
+            raise MeritError(f"{origin}: outcome {name!r} is the same for everyone.")
+        if self.admitted is not None:
+            people = self.admitted.groupby(level=0).max()
+            if min(people.sum(), (~people).sum()) < 8:
+                raise MeritError(
+                    f"{origin}: {people.sum()} of {len(people)} people were admitted. A model of past"
+                    " admissions needs 8 admitted and 8 not. For a table, set source.table.admitted to null."
+                )
+
+
+def serial_numbers(ids: pd.Series) -> pd.Index:
+    """Stand-ins for ids, so that no identity number leaves the cleaning stage."""
+    return pd.Index(pd.factorize(ids)[0], name="person")

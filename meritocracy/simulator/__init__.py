@@ -1,0 +1,1 @@
+"""The simulator: generated applicants, their outcomes, and past admissions."""

@@ -1,0 +1,1 @@
+"""A study folder: its settings, its layout, and running its stages."""

@@ -1,0 +1,49 @@
+"""Where stages read and write, from the study's root. dvc.yaml names the same places."""
+
+from pathlib import Path
+
+MADE_UP = Path("data/made_up")
+FINGERPRINTS = Path("data/sources")
+
+# Rows about people stay under data/work. Only aggregates go under results, which MLflow copies.
+WORK = Path("data/work")
+VERSION = WORK / "version.json"
+APPLICANTS = WORK / "applicants.parquet"
+ADMITTED = WORK / "admitted.parquet"
+OUTCOMES = WORK / "outcomes.parquet"
+ROLES = WORK / "roles.json"
+GENERATOR = WORK / "generator"
+GENERATOR_SAMPLE = WORK / "generator_sample.parquet"
+OUTCOME_MODEL = WORK / "outcome_model.json"
+RESIDUALS = WORK / "residuals.parquet"
+ADMISSION_MODEL = WORK / "admission_model.json"
+POOLS = WORK / "pools.parquet"
+PREDICTED = WORK / "predicted_outcomes.parquet"
+TRUE = WORK / "true_outcomes.parquet"
+POLICIES = WORK / "policies"
+
+RESULTS = Path("results")
+SETTINGS = RESULTS / "settings.json"
+SOURCE = RESULTS / "source.json"
+CLEANING = RESULTS / "cleaning.csv"
+OUTCOME_FIT = RESULTS / "outcome_model.json"
+ADMISSION_FIT = RESULTS / "admission_model.json"
+DECISION_MAKER_FIT = RESULTS / "decision_maker.csv"
+METRICS = RESULTS / "metrics.csv"
+SUMMARY = RESULTS / "summary.json"
+CURVES = RESULTS / "learning_curves.csv"
+FORMULAS = RESULTS / "formulas.csv"
+FIDELITY = RESULTS / "fidelity.csv"
+HISTOGRAMS = RESULTS / "histograms.csv"
+CORRELATIONS = RESULTS / "correlations.csv"
+BACKTEST_POOLS = RESULTS / "backtest_pools.csv"
+BACKTEST = RESULTS / "backtest.csv"
+FRONTIER = RESULTS / "frontier.csv"
+CLAIMS = RESULTS / "claims.csv"
+FIGURES = RESULTS / "figures"
+REPORT = RESULTS / "report.html"
+
+STORE = Path("mlflow.db")
+ARTIFACTS = Path("mlartifacts")
+PRIVATE = Path(".merit")  # locks, Prefect's database and sweeps' scratch space
+RECEIPT = PRIVATE / "tracked.json"

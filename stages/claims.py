@@ -1,0 +1,17 @@
+"""Judge the paper's claims against the metrics."""
+
+from meritocracy.analysis.verdicts import judge_claims
+from meritocracy.frames import read_frame
+from meritocracy.study import paths
+from meritocracy.study.settings import Settings
+from meritocracy.study.stage import run_stage
+from stages.outputs import write_result
+
+
+def claims(settings: Settings) -> None:
+    r_squared = read_frame(paths.DECISION_MAKER_FIT)["r2"]
+    write_result(paths.CLAIMS, judge_claims(read_frame(paths.METRICS), r_squared, settings))
+
+
+if __name__ == "__main__":
+    run_stage(claims)

@@ -1,0 +1,44 @@
+"""Clean the source. Ids, names and birth dates go no further."""
+
+import hashlib
+
+import pandas as pd
+
+from meritocracy.data.sources import load_dataset
+from meritocracy.files import write_json
+from meritocracy.frames import write_frame
+from meritocracy.study import paths
+from meritocracy.study.settings import Settings
+from meritocracy.study.stage import run_stage
+
+
+def clean(settings: Settings) -> None:
+    source = settings.source
+    dataset = load_dataset(source)
+    write_frame(paths.APPLICANTS, dataset.applicants)
+    write_frame(
+        paths.ADMITTED, pd.DataFrame() if dataset.admitted is None else dataset.admitted.to_frame("admitted")
+    )
+    write_frame(paths.OUTCOMES, dataset.outcomes)
+    write_json(paths.ROLES, {"features": dataset.features, "scores": dataset.scores})
+
+    fingerprints = b"".join(
+        (paths.FINGERPRINTS / f"{role}.sha256").read_bytes() for role in sorted(source.files)
+    )
+    label = f"made-up {source.name}" if dataset.made_up else source.name
+    write_json(
+        paths.SOURCE,
+        {
+            "label": label,
+            "made_up": dataset.made_up,
+            "caveat": source.caveat,
+            "data_hash": hashlib.sha256(fingerprints).hexdigest(),
+            "assumptions": dataset.assumptions,
+        },
+    )
+    write_frame(paths.CLEANING, dataset.steps.table().assign(source=label))
+    print(f"Source: {label}", *dataset.assumptions, dataset.steps.table().to_string(index=False), sep="\n")
+
+
+if __name__ == "__main__":
+    run_stage(clean)

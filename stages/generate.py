@@ -1,0 +1,43 @@
+"""Generate each repeat: a pool, the decision maker's predictions and, apart from them, the true outcomes."""
+
+import numpy as np
+import pandas as pd
+
+from meritocracy.files import read_json
+from meritocracy.frames import read_frame, write_frame
+from meritocracy.simulator.generators import load_generator
+from meritocracy.simulator.linear_model import LinearModel
+from meritocracy.simulator.outcomes import r_squared
+from meritocracy.simulator.world import World
+from meritocracy.study import paths
+from meritocracy.study.settings import Settings
+from meritocracy.study.stage import run_stage
+
+
+def generate(settings: Settings) -> None:
+    simulation, residuals = settings.simulation, read_frame(paths.RESIDUALS)
+    world = World(
+        sample=load_generator(paths.GENERATOR),
+        features=read_json(paths.ROLES)["features"],
+        outcome_model=LinearModel.from_json(read_json(paths.OUTCOME_MODEL)),
+        residuals=residuals.to_numpy() if simulation.outcome_noise else None,
+        admission_model=LinearModel.from_json(read_json(paths.ADMISSION_MODEL)),
+        admission_rate=read_json(paths.ADMISSION_FIT)["admission_rate"],
+    )
+    repeats = []
+    for number in range(simulation.repeats):
+        print(f"Repeat {number + 1} of {simulation.repeats}", flush=True)
+        rng = np.random.default_rng([settings.seed, number])
+        repeats.append(world.repeat(simulation.past_admits, simulation.pool_size, rng))
+    for path, tables in [
+        (paths.POOLS, [repeat.pool for repeat in repeats]),
+        (paths.PREDICTED, [pd.DataFrame(repeat.predicted, columns=residuals.columns) for repeat in repeats]),
+        (paths.TRUE, [pd.DataFrame(repeat.true, columns=residuals.columns) for repeat in repeats]),
+    ]:
+        write_frame(path, pd.concat(dict(enumerate(tables)), names=["repeat", "applicant"]))
+    fit = pd.DataFrame({"r2": [r_squared(repeat.true, repeat.predicted).mean() for repeat in repeats]})
+    write_frame(paths.DECISION_MAKER_FIT, fit.reset_index(names="repeat"))
+
+
+if __name__ == "__main__":
+    run_stage(generate)

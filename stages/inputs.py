@@ -1,0 +1,24 @@
+"""Inputs that several stages share."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from meritocracy.analysis.pools import DecisionMaker
+from meritocracy.files import read_json
+from meritocracy.frames import read_frame
+from meritocracy.simulator.linear_model import LinearModel
+from meritocracy.study import paths
+from meritocracy.study.settings import Settings
+
+
+def decision_maker(settings: Settings) -> DecisionMaker:
+    admission_model = LinearModel.from_json(read_json(paths.ADMISSION_MODEL))
+    return DecisionMaker(settings, read_json(paths.ROLES)["scores"], admission_model)
+
+
+def repeats(*files: Path) -> list[tuple[pd.DataFrame, ...]]:
+    """For each repeat, its part of each file."""
+    return list(
+        zip(*([rows for _, rows in read_frame(file).groupby(level="repeat")] for file in files), strict=True)
+    )

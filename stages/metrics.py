@@ -1,0 +1,42 @@
+"""Measure every policy exactly, on true and on predicted outcomes."""
+
+import pandas as pd
+
+from meritocracy.analysis.metrics import measure, summarise
+from meritocracy.analysis.pools import utility_of
+from meritocracy.files import read_json, write_json
+from meritocracy.frames import read_frame
+from meritocracy.optimisers.exact import best_set
+from meritocracy.study import paths
+from meritocracy.study.settings import Settings
+from meritocracy.study.stage import run_stage
+from stages.inputs import decision_maker, repeats
+from stages.outputs import write_result
+
+KEYS = ["scenario", "algorithm", "repeat"]
+
+
+def metrics(settings: Settings) -> None:
+    policies = pd.concat(
+        read_frame(paths.POLICIES / f"{name}.parquet").assign(algorithm=name) for name in settings.algorithms
+    )
+    chosen = policies.set_index(KEYS)["probabilities"].to_dict()
+    maker, pools, rows = decision_maker(settings), repeats(paths.POOLS, paths.PREDICTED, paths.TRUE), []
+    for scenario, parity in settings.scenarios.items():
+        groups = parity or settings.source.groups[:1]
+        for repeat, (pool, predicted, true) in enumerate(pools):
+            problem = maker.problem(pool, predicted, repeat, parity)
+            for outcomes, u in [("true", utility_of(true, settings)), ("predicted", problem.utility)]:
+                best = best_set(problem, u)
+                for name in settings.algorithms:
+                    row = {"scenario": scenario, "algorithm": name, "repeat": repeat, "outcomes": outcomes}
+                    rows.append(row | measure(u, chosen[scenario, name, repeat], best, pool, groups))
+    table = pd.DataFrame(rows)
+    write_result(paths.METRICS, table)
+    write_json(paths.SUMMARY, {"source": read_json(paths.SOURCE)["label"], **summarise(table)})
+    for path, columns in [(paths.CURVES, ["update", "utility"]), (paths.FORMULAS, ["term", "value"])]:
+        write_result(path, policies[KEYS + columns].explode(columns).dropna().infer_objects())
+
+
+if __name__ == "__main__":
+    run_stage(metrics)
