@@ -19,7 +19,7 @@ if TYPE_CHECKING:
         selection_rates,
         shapley,
     )
-    from meritocracy.optimum import Exclude, Include, Parity, Quota, Rule
+    from meritocracy.optimum import Exclude, Include, InfeasibleError, Parity, Quota, Rule, Selection, select
     from meritocracy.policies import (
         Deterministic,
         Egalitarian,
@@ -41,6 +41,7 @@ __all__ = [
     "Explicit",
     "GradeDistribution",
     "Include",
+    "InfeasibleError",
     "Linear",
     "LogLinear",
     "LogisticThreshold",
@@ -49,6 +50,7 @@ __all__ = [
     "Policy",
     "Quota",
     "Rule",
+    "Selection",
     "SeparableLinear",
     "SetFunction",
     "Softmax",
@@ -64,6 +66,7 @@ __all__ = [
     "is_meritocratic",
     "is_swap_stable",
     "parity_gap",
+    "select",
     "selection_rates",
     "shapley",
 ]

@@ -46,13 +46,13 @@ class LaplaceIntegrals:
         self._weights = weights
         self._n, count = outcomes.shape
         if distribution is None:
-            self._largest = floor + np.ones(self._n) @ outcomes
+            self.largest_totals = floor + np.ones(self._n) @ outcomes
         else:
-            self._largest = np.full(count, floor + self._n * distribution.grades.max())
+            self.largest_totals = np.full(count, floor + self._n * distribution.grades.max())
 
     def benefit(self, p: Floats) -> float:
-        total = float(self._weights @ np.log(self._largest))
-        for outcome, largest in enumerate(self._largest):
+        total = float(self._weights @ np.log(self.largest_totals))
+        for outcome, largest in enumerate(self.largest_totals):
             for nodes, product, _ in self._terms(outcome, p):
                 total += nodes.weights @ (np.exp(-nodes.t * largest) - product)
         return float(total)
@@ -89,7 +89,7 @@ class LaplaceIntegrals:
 
     def nodes(self, outcome: int) -> Iterator[Nodes]:
         """The rule for ∫ dt/t, in rising t. Substituting t = exp(u − exp(−u)) shortens the tail at 0."""
-        largest = self._largest[outcome]
+        largest = self.largest_totals[outcome]
         u = np.arange(_FIRST_NODE, np.log(_VANISHED * largest / self._floor) + _STEP, _STEP)
         decay = np.exp(-u)
         t = np.exp(u - decay) / largest

@@ -1,0 +1,100 @@
+"""Dividing a region so that its fractional solution is in none of the parts."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from meritocracy.optimum.cells import Band, Cells
+from meritocracy.optimum.relaxation import Region, Relaxation, Solution
+from meritocracy.utilities.checks import Floats
+
+WHOLE = 1e-6
+
+
+class Branch(NamedTuple):
+    bound: float
+    region: Region
+
+
+def branches(
+    region: Region, solution: Solution, relaxation: Relaxation, cells: Cells, cutoff: float
+) -> list[Branch]:
+    """The parts, most promising first; none if the solution is whole.
+
+    The coarsest thing that is not whole goes first: a band's level, a tally, a cell, then a person.
+    """
+    counters = solution.counters
+    for index, band in enumerate(cells.bands):
+        tallies = counters[band.tallies]
+        widest = (np.ceil(tallies - WHOLE) / band.sizes).max() - (
+            np.floor(tallies + WHOLE) / band.sizes
+        ).min()
+        if widest > band.width and len(region.levels[index]) > 1:
+            return _by_level(
+                region, solution, index, _level_bounds(region, solution, relaxation, band, index), cutoff
+            )
+
+    fraction = np.abs(counters - np.rint(counters))
+    first_cluster, clusters = relaxation.first_cluster, relaxation.clusters
+    for start, stop in (0, relaxation.first_cell), (relaxation.first_cell, first_cluster):
+        if fraction[start:stop].max() > WHOLE:
+            return _by_counter(region, solution, relaxation, start + int(fraction[start:stop].argmax()))
+
+    taken = counters[first_cluster:]
+    divided = clusters.mixed & (taken > WHOLE) & (taken < clusters.sizes - WHOLE)
+    if divided.any():
+        # Their members are about equal in worth, so any direction that tells them apart will do.
+        direction = np.sqrt(np.arange(2, len(clusters.means) + 2)) / (clusters.means.max(axis=1) + 1e-300)
+        relaxation.split(
+            divided, direction @ clusters.features - (direction @ clusters.means)[clusters.cluster_of]
+        )
+        return [Branch(solution.prices.bound, region)]
+    if fraction.max() > WHOLE:
+        return _by_counter(region, solution, relaxation, int(fraction.argmax()))
+    return []
+
+
+def _by_counter(region: Region, solution: Solution, relaxation: Relaxation, counter: int) -> list[Branch]:
+    value = solution.counters[counter]
+    halves = [(relaxation.lower[counter], np.floor(value)), (np.ceil(value), relaxation.upper[counter])]
+    return [
+        Branch(solution.prices.bound, region._replace(limits=region.limits | {counter: half}))
+        for half in (halves if value % 1 < 0.5 else reversed(halves))
+    ]
+
+
+def _level_bounds(
+    region: Region, solution: Solution, relaxation: Relaxation, band: Band, index: int
+) -> Floats:
+    """The bound at each level by the same prices, which now shows what rounding to whole people costs."""
+    prices, levels = solution.prices, region.levels[index]
+    bounds = np.full(len(levels), prices.bound - prices.band_shares[index])
+    for tally in band.tallies.start + np.flatnonzero(prices.tallies[band.tallies]):
+        price, size = prices.tallies[tally], band.sizes[tally - band.tallies.start]
+        if price > 0:
+            bounds += price * np.minimum(band.most(levels, size), relaxation.upper[tally])
+        else:
+            bounds += price * np.maximum(band.fewest(levels, size), relaxation.lower[tally])
+    return np.minimum(bounds, prices.bound)
+
+
+def _by_level(region: Region, solution: Solution, index: int, bounds: Floats, cutoff: float) -> list[Branch]:
+    """One level, those under it, those over it, and those that cannot beat the cutoff."""
+    levels, level = region.levels[index], solution.levels[index]
+
+    def branch(part_levels: Floats, part_bounds: Floats) -> list[Branch]:
+        parts = (*region.levels[:index], part_levels, *region.levels[index + 1 :])
+        return [Branch(float(part_bounds.max()), region._replace(levels=parts))] if len(part_levels) else []
+
+    live = bounds > cutoff
+    hopeless = branch(levels[~live], bounds[~live])
+    levels, bounds = levels[live], bounds[live]
+    if len(levels) == 0:
+        return hopeless
+    if levels[0] + 1e-12 < level < levels[-1] - 1e-12:
+        pivot = int(np.abs(levels - level).argmin())
+    else:
+        best = np.flatnonzero(bounds == bounds.max())
+        pivot = int(best[len(best) // 2])
+    spans = slice(pivot, pivot + 1), slice(pivot), slice(pivot + 1, None)
+    return [part for span in spans for part in branch(levels[span], bounds[span])] + hopeless

@@ -1,0 +1,82 @@
+"""People of one cell, lumped together until the difference between them matters.
+
+A cluster is one variable of the linear programme, with its members' mean features. A million people so need
+a few hundred variables, and people with equal features always share one.
+"""
+
+import numpy as np
+
+from meritocracy.optimum.cells import places_within, renumber
+from meritocracy.utilities.checks import Booleans, Floats, Integers
+
+_FEW_PEOPLE = 300
+_SMALL_CLUSTER = 16
+_PARTS_PER_SIGN = 5
+
+
+class Clusters:
+    """A partition that only gets finer. A split cluster keeps its number, with size 0."""
+
+    def __init__(self, features: Floats, cell_of: Integers) -> None:
+        self.features, self.cell_of = features, cell_of
+        self.cluster_of = np.empty(len(cell_of), dtype=np.intp)
+        self.sizes = np.empty(0)
+        self.means = np.empty((len(features), 0))
+        self.cells = np.empty(0, dtype=np.intp)
+        self.mixed = np.empty(0, dtype=bool)  # whether the members differ at all
+        if len(cell_of):
+            keys = cell_of if len(cell_of) > _FEW_PEOPLE else kinds(np.vstack([features, cell_of]))
+            self._form(np.arange(len(cell_of)), features, keys)
+
+    def __len__(self) -> int:
+        return len(self.sizes)
+
+    def split(self, chosen: Booleans, scores: Floats) -> None:
+        """Part each chosen cluster by the sign and size of its members' scores."""
+        people = np.flatnonzero(chosen[self.cluster_of])
+        parents, scores = self.cluster_of[people], scores[people]
+        features = self.features.take(people, axis=1)
+        lowest, highest = np.full(len(self), np.inf), np.full(len(self), -np.inf)
+        np.minimum.at(lowest, parents, scores)
+        np.maximum.at(highest, parents, scores)
+        straddles = (lowest < 0) & (highest > 0) & (self.sizes > _SMALL_CLUSTER)
+        reach = np.where(straddles, [-lowest, highest], np.inf).T.ravel()
+        parts = np.ceil(_PARTS_PER_SIGN * (scores / reach[2 * parents + (scores > 0)])).astype(np.intp)
+        keys = parents * (2 * _PARTS_PER_SIGN + 1) + parts + _PARTS_PER_SIGN
+        outright = np.flatnonzero(~straddles[parents])
+        if len(outright):
+            keys[outright] = keys.max() + 1 + kinds(np.vstack([features[:, outright], parents[outright]]))
+        self.sizes[chosen], self.mixed[chosen] = 0, False
+        self._form(people, features, keys)
+
+    def members(self, counts: Floats, scores: Floats) -> Booleans:
+        """The given number from each cluster, highest score first."""
+        taken = (counts == self.sizes)[self.cluster_of]
+        people = np.flatnonzero(((counts > 0) & (counts < self.sizes))[self.cluster_of])
+        clusters = self.cluster_of[people]
+        taken[people] = places_within(clusters, np.lexsort((-scores[people], clusters))) < counts[clusters]
+        return taken
+
+    def _form(self, people: Integers, features: Floats, keys: Integers) -> None:
+        numbers, first = renumber(keys)
+        sizes = np.bincount(numbers)
+        means = np.array([np.bincount(numbers, row) for row in features]) / sizes
+        mixed = np.zeros(len(sizes), dtype=bool)
+        for row in features:
+            if (mixed | (sizes == 1)).all():
+                break
+            mixed |= np.bincount(numbers, row != row[first][numbers]) > 0
+        self.cluster_of[people] = len(self) + numbers
+        self.sizes = np.append(self.sizes, sizes)
+        self.means = np.hstack([self.means, np.where(mixed, means, features[:, first])])
+        self.cells = np.append(self.cells, self.cell_of[people[first]])
+        self.mixed = np.append(self.mixed, mixed)
+
+
+def kinds(features: Floats) -> Integers:
+    """A number for each column, the same for equal columns."""
+    order = np.lexsort(features)
+    ranked = features[:, order]
+    numbers = np.zeros(len(order), dtype=np.intp)
+    numbers[order[1:]] = np.cumsum((ranked[:, 1:] != ranked[:, :-1]).any(axis=0))
+    return numbers

@@ -1,0 +1,145 @@
+"""Utilities as the search sees them: concave functions of totals, less a cost for each person."""
+
+from abc import ABC, abstractmethod
+
+import numpy as np
+
+from meritocracy.errors import MeritError
+from meritocracy.utilities import GradeDistribution, Linear, LogLinear
+from meritocracy.utilities.checks import Booleans, Floats, Integers
+
+_MOST_FEATURE_ENTRIES = 50_000_000
+_FINEST_GRID = 1000
+
+
+class Objective(ABC):
+    """U(a) = benefit(features @ a) − cost·|a|, where the benefit is a sum of concave terms."""
+
+    features: Floats  # M × N, none negative
+    term_of: Integers  # the one term that each feature feeds
+    cost: float
+
+    @abstractmethod
+    def benefit(self, totals: Floats) -> Floats:
+        """The benefit of M totals, or of each row of M."""
+
+    @abstractmethod
+    def slopes(self, totals: Floats) -> Floats:
+        """The benefit's gradient."""
+
+    @abstractmethod
+    def planes(self, totals: Floats) -> tuple[Floats, Floats]:
+        """A slope for each feature and a height for each term: planes that no set rises above."""
+
+    def value(self, selected: Booleans) -> float:
+        return float(self.benefit(self.features @ selected)) - self.cost * np.count_nonzero(selected)
+
+
+class Sum(Objective):
+    def __init__(self, worth: Floats, cost: float) -> None:
+        self.features, self.term_of, self.cost = worth[None], np.zeros(1, dtype=np.intp), cost
+
+    def benefit(self, totals: Floats) -> Floats:
+        return totals[..., 0]
+
+    def slopes(self, totals: Floats) -> Floats:
+        return np.ones(1)
+
+    def planes(self, totals: Floats) -> tuple[Floats, Floats]:
+        return np.ones(1), np.zeros(1)
+
+
+class Logarithms(Objective):
+    def __init__(self, u: LogLinear, order: Integers) -> None:
+        counted = u.weights > 0
+        self.features = np.ascontiguousarray(u.outcomes.take(order, axis=0).T[counted])
+        self.term_of = np.arange(len(self.features))
+        self.cost, self._floor, self._weights = u.cost, u.floor, u.weights[counted]
+        self._grid = np.array([_common_step(row) for row in self.features])
+        self._least = np.array([row.min() or row[row > 0].min(initial=row.max()) for row in self.features])
+
+    def benefit(self, totals: Floats) -> Floats:
+        return np.log(self._floor + np.maximum(totals, 0)) @ self._weights
+
+    def slopes(self, totals: Floats) -> Floats:
+        return self._weights / (self._floor + totals)
+
+    def planes(self, totals: Floats) -> tuple[Floats, Floats]:
+        """Tangents, except across a stretch that no set's total falls in, where the chord is tighter."""
+        on_grid = self._grid > 0
+        step = np.where(on_grid, self._grid, 1)
+        start = np.where(on_grid, np.floor(totals / step) * step, totals)
+        below_least = totals < self._least
+        start = np.where(below_least, 0, start)
+        width = np.where(below_least, self._least, self._grid)
+        base = self._floor + start
+        slopes = np.divide(np.log1p(width / base), width, out=1 / base, where=width > 0)
+        return self._weights * slopes, self._weights * (np.log(base) - slopes * start)
+
+
+class ExpectedLogarithms(Objective):
+    """Uncertain grades. The Laplace integrand is exp(−Σ a_i f_i(t)), with f_i(t) = −log E exp(−t y_i).
+
+    So each quadrature node is a feature, and the expected logarithm is concave in their totals.
+    """
+
+    def __init__(self, u: LogLinear, distribution: GradeDistribution, order: Integers) -> None:
+        # Applicants with equal chances share one computation, so that rounding cannot tell them apart.
+        chances = distribution.probabilities[order][:, u.weights > 0].reshape(u.n, -1)
+        _, first, twin = np.unique(chances, axis=0, return_index=True, return_inverse=True)
+        features, weights, term_of, heights = [], [], [], []
+        for term, outcome in enumerate(np.flatnonzero(u.weights).tolist()):
+            largest = u.integrals.largest_totals[outcome]
+            heights.append(u.weights[outcome] * np.log(largest))
+            for nodes in u.integrals.nodes(outcome):
+                heights[-1] += nodes.weights @ np.exp(-nodes.t * largest)
+                features.append(-np.log1p(-np.minimum(nodes.g[:, order[first]], np.nextafter(1, 0))))
+                weights.append(nodes.weights * np.exp(-nodes.t * u.floor))
+                term_of += [term] * len(nodes.t)
+                if len(term_of) * u.n > _MOST_FEATURE_ENTRIES:
+                    raise MeritError(
+                        f"{u.n:,} applicants with uncertain grades are too many to select from. Select on "
+                        "the mean grades instead: the bound found that way also holds for the uncertain ones."
+                    )
+        self.features = np.concatenate(features).take(twin.ravel(), axis=1)
+        self.term_of, self.cost = np.array(term_of), u.cost
+        self._weights, self._heights = np.concatenate(weights), np.array(heights)
+
+    def benefit(self, totals: Floats) -> Floats:
+        return self._heights.sum() - np.exp(-totals) @ self._weights
+
+    def slopes(self, totals: Floats) -> Floats:
+        return self._weights * np.exp(-totals)
+
+    def planes(self, totals: Floats) -> tuple[Floats, Floats]:
+        slopes = self.slopes(totals)
+        return slopes, self._heights - np.bincount(self.term_of, slopes * (1 + totals))
+
+
+def objective_of(u: Linear | LogLinear, order: Integers) -> Objective:
+    """The utility over the applicants taken in `order`."""
+    if isinstance(u, Linear) or not u.weights.any():
+        return Sum((u.outcomes[order] * u.weights).sum(axis=1), u.cost)
+    if u.distribution is None:
+        return Logarithms(u, order)
+    return ExpectedLogarithms(u, u.distribution, order)
+
+
+def _common_step(values: Floats) -> float:
+    """The step of a coarse grid on which all values lie, as marks do, or 0 if there is none."""
+
+    def whole(multiples: Floats) -> Booleans:
+        return np.abs(multiples - np.rint(multiples)).max(axis=-1) < 1e-12
+
+    largest = values.max()
+    if largest == 0:
+        return 0.0
+    divisions = np.arange(1, _FINEST_GRID + 1)
+    plausible = divisions[whole(divisions[:, None] * (values[:8] / largest))]
+    if len(plausible) == 0:
+        return 0.0
+    fractions = np.unique(values) / largest
+    if len(fractions) > _FINEST_GRID + 1 or fractions[fractions > 0][0] < 0.5 / _FINEST_GRID:
+        return 0.0
+    fitting = plausible[whole(plausible[:, None] * fractions)]
+    return float(largest / fitting[0]) if len(fitting) else 0.0
