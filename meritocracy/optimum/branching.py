@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from meritocracy.optimum.cells import Band, Cells
+from meritocracy.optimum.clusters import Clusters
 from meritocracy.optimum.relaxation import Region, Relaxation, Solution
-from meritocracy.utilities.checks import Floats
+from meritocracy.utilities.checks import Booleans, Floats
 
 WHOLE = 1e-6
 
@@ -43,23 +44,51 @@ def branches(
     taken = counters[first_cluster:]
     divided = clusters.mixed & (taken > WHOLE) & (taken < clusters.sizes - WHOLE)
     if divided.any():
-        # Their members are about equal in worth, so any direction that tells them apart will do.
-        direction = np.sqrt(np.arange(2, len(clusters.means) + 2)) / (clusters.means.max(axis=1) + 1e-300)
-        relaxation.split(
-            divided, direction @ clusters.features - (direction @ clusters.means)[clusters.cluster_of]
-        )
-        return [Branch(solution.prices.bound, region)]
+        return _by_clusters(region, solution, relaxation, divided)
     if fraction.max() > WHOLE:
         return _by_counter(region, solution, relaxation, int(fraction.argmax()))
     return []
 
 
+def last_resort(region: Region, solution: Solution, relaxation: Relaxation) -> list[Branch]:
+    """For a whole solution whose bound stays high, as at totals near zero: decide on the strongest people."""
+    clusters, first = relaxation.clusters, relaxation.first_cluster
+    undecided = relaxation.lower[first:] < relaxation.upper[first:]
+    if not undecided.any():
+        return []
+    if relaxation.upper[0] > 0 and solution.counters[0] < 0.5:
+        return _by_counter(region, solution, relaxation, 0)
+    strongest = int(np.where(undecided, _relative(clusters.means, clusters).max(axis=0), -1).argmax())
+    if clusters.mixed[strongest]:
+        return _by_clusters(region, solution, relaxation, np.arange(len(clusters)) == strongest)
+    return _by_counter(region, solution, relaxation, first + strongest)
+
+
+def _relative(features: Floats, clusters: Clusters) -> Floats:
+    largest = clusters.means.max(axis=1, keepdims=True)
+    return features / np.where(largest > 0, largest, 1)
+
+
+def _by_clusters(
+    region: Region, solution: Solution, relaxation: Relaxation, chosen: Booleans
+) -> list[Branch]:
+    """The same region, seen more finely. Any direction that tells the members apart will do."""
+    clusters = relaxation.clusters
+    direction = np.sqrt(np.arange(2, len(clusters.means) + 2))
+    centres = direction @ _relative(clusters.means, clusters)
+    relaxation.split(
+        chosen, direction @ _relative(clusters.features, clusters) - centres[clusters.cluster_of]
+    )
+    return [Branch(solution.prices.bound, region)]
+
+
 def _by_counter(region: Region, solution: Solution, relaxation: Relaxation, counter: int) -> list[Branch]:
-    value = solution.counters[counter]
-    halves = [(relaxation.lower[counter], np.floor(value)), (np.ceil(value), relaxation.upper[counter])]
+    value, fewest, most = solution.counters[counter], relaxation.lower[counter], relaxation.upper[counter]
+    below = min(np.floor(value + WHOLE), most - 1)
+    halves = [(fewest, below), (below + 1, most)]
     return [
         Branch(solution.prices.bound, region._replace(limits=region.limits | {counter: half}))
-        for half in (halves if value % 1 < 0.5 else reversed(halves))
+        for half in (halves if value - below < 0.5 else reversed(halves))
     ]
 
 

@@ -17,6 +17,7 @@ from meritocracy.utilities.checks import Booleans, Floats, Integers
 
 _MOST_ROUNDS = 100
 _PLANES_KEPT_PER_TERM = 40
+_LEAST_TOTAL = 1e-4  # of one typical person's; planes nearer zero are too steep to solve with
 
 
 class Region(NamedTuple):
@@ -89,26 +90,37 @@ class Relaxation:
             margin = heights.sum() - self._objective.cost * size - cutoff
             # Rounding to whole people loses about magnitude/size², so finer work than that is wasted.
             enough = 0.1 * min(self._magnitude / max(size, 1) ** 2, max(margin, precision))
-            totals = np.maximum(vertex.values[self._total_columns] * self._units, 0)
-            slopes, intercepts = self._objective.planes(totals)
+            totals = vertex.values[self._total_columns] * self._units
+            touching = np.maximum(totals, _LEAST_TOTAL * self._units)
+            slopes, intercepts = self._objective.planes(touching)
             excess = heights - intercepts - self._terms @ (slopes * totals)
             too_high = excess > max(enough / len(excess), 2e-7 / self._scale)
             hurried = rounds_left == 0 or monotonic() > deadline
             if not hurried and margin > 0 and too_high.any() and excess.sum() > lumping / 4:
-                self._cut(vertex, totals, too_high, excess)
+                self._cut(vertex, touching, too_high, excess)
                 continue
             prices = self._price(region, vertex.duals / self._scale)
             lumping = prices.lumping.sum()
             if hurried or prices.bound <= cutoff or (lumping <= enough and not too_high.any()):
                 break
             if too_high.any():
-                self._cut(vertex, totals, too_high, excess)
+                self._cut(vertex, touching, too_high, excess)
             if lumping > enough:
                 self.split(prices.lumping > lumping / (4 * np.count_nonzero(prices.lumping)), prices.people)
         counters = np.concatenate(
             [self._cells.tallies(counts), counts, vertex.values[self._cluster_column :]]
         )
         return Solution(prices, counters, vertex.values[self._level_columns] / len(self._cells.cell_of))
+
+    def ceiling(self) -> float:
+        """A bound on the region last entered that needs no solver: all its benefit at its least cost."""
+        cells, clusters = self._cells, self.clusters
+        room = self.upper[cells.tallies_of].min(axis=0)
+        room = np.minimum(room, self.upper[self.first_cell : self.first_cluster]) - self.settled_counts
+        most = np.where(room[clusters.cells] > 0, self.upper[self.first_cluster :], 0)
+        fewest = self.settled_counts.sum() + self.lower[self.first_cluster :].sum()
+        benefit = self._objective.benefit(self.settled_totals + clusters.means @ most)
+        return float(benefit - self._objective.cost * fewest)
 
     def split(self, chosen: Booleans, scores: Floats) -> None:
         first_new = len(self.clusters)
@@ -181,7 +193,7 @@ class Relaxation:
             self._programme.delete_rows(self._first_plane_row + np.flatnonzero(~kept))
             self._plane_terms, self._plane_heights = self._plane_terms[kept], self._plane_heights[kept]
             self._plane_slopes = self._plane_slopes[kept]
-        # Planes near a total of zero are too steep to solve with, so they are approached by degrees.
+        # The programme's first answers swing widely, so steep planes are approached by degrees.
         totals = np.maximum(totals, self._lowest_plane / 4)
         self._lowest_plane = np.minimum(self._lowest_plane, totals)
         self._add_planes(totals, terms, spread=min(0.25, float(np.sqrt(excess.max() / self._magnitude))))

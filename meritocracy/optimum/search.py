@@ -6,7 +6,7 @@ from time import monotonic
 
 import numpy as np
 
-from meritocracy.optimum.branching import WHOLE, Branch, branches
+from meritocracy.optimum.branching import WHOLE, Branch, branches, last_resort
 from meritocracy.optimum.cells import Cells, places_within
 from meritocracy.optimum.exchanges import exchange
 from meritocracy.optimum.lot import settle_by_lot
@@ -128,16 +128,17 @@ class Search:
         if solution is None:
             return [], -np.inf
         self._root = self._root or solution.prices
-        bound = min(branch.bound, solution.prices.bound)
+        bound = min(branch.bound, solution.prices.bound, relaxation.ceiling())
         if bound > self._value:
             self._round(solution, relaxation)
         if bound <= self._cutoff:
             return [], bound
         parts = branches(region, solution, relaxation, self._cells, self._cutoff)
-        if parts:
-            return [Branch(min(bound, part.bound), part.region) for part in parts], -np.inf
-        # The solution was whole. If it raised the cutoff, a more precise bound will now close the region.
-        return ([Branch(bound, region)], -np.inf) if self._cutoff > cutoff else ([], bound)
+        if not parts and self._cutoff > cutoff:
+            parts = [Branch(bound, region)]  # Under the higher cutoff it will be bounded more precisely.
+        if not parts and bound > self._value + self.tolerance / 2:
+            parts = last_resort(region, solution, relaxation)
+        return [Branch(min(bound, part.bound), part.region) for part in parts], -np.inf if parts else bound
 
     def _round(self, solution: Solution, relaxation: Relaxation) -> None:
         """Offer the nearest whole set, if it keeps the rules."""
