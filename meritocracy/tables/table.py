@@ -1,6 +1,7 @@
 """A table whose columns are read on request as text, labels, numbers, flags or years."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -12,7 +13,17 @@ from meritocracy.tables import dates
 from meritocracy.tables.grid import Column, Grid, as_numpy
 from meritocracy.tables.numbers import Readings, infer_mark
 from meritocracy.tables.options import ReadOptions, setting
-from meritocracy.tables.words import MISSING_LABELS, MISSING_VALUES, NO, YES, fold, holds_countries, listing
+from meritocracy.tables.problems import Problems
+from meritocracy.tables.words import (
+    MISSING_LABELS,
+    MISSING_VALUES,
+    NO,
+    SUMMARY_ROWS,
+    YES,
+    fold,
+    holds_countries,
+    listing,
+)
 
 _FLAGS = dict.fromkeys(YES, 1.0) | dict.fromkeys(NO, 0.0)
 # A column of codes that once had a gap is often exported as 1.0, 2.0.
@@ -58,12 +69,13 @@ class Table:
             raise MeritError("\n".join(problems))
 
     def where(self, mask: np.ndarray) -> "Table":
+        """The rows that a boolean mask marks, or those at the given positions in that order."""
         return replace(self, _rows=self._rows[mask])
 
     def refuse(self, name: str, wrong: np.ndarray, problem: str) -> None:
         """If any row is `wrong`, raise an error that names the file, the column and those cells."""
         if wrong.any():
-            column, rows = self._column(name), self._rows[wrong]
+            column, rows = self._column(name), np.sort(self._rows[wrong])
             cells = (self._describe(column, row) for row in rows)
             raise MeritError(f"{self.path}, column {column.header!r}, {listing(cells, len(rows))}: {problem}")
 
@@ -71,6 +83,25 @@ class Table:
         """Trimmed text, with "" for an empty cell."""
         column = self._column(name)
         return as_numpy(column.distinct)[column.codes[self._rows]]
+
+    def ids(self, name: str) -> np.ndarray:
+        """Text that names each row once. Ids that differ only in case or spacing count as repeats."""
+        ids = self.text(name)
+        keys = [fold(text) for text in ids]
+        uses = Counter(keys)
+        problems = Problems()
+        for wrong, problem in (
+            ([not key for key in keys], "the id is empty."),
+            ([bool(key) and uses[key] > 1 for key in keys], "the id is repeated."),
+            (
+                [key.rstrip(":") in SUMMARY_ROWS for key in keys],
+                "delete this row of totals.",
+            ),
+        ):
+            with problems.gathering():
+                self.refuse(name, np.array(wrong, bool), problem)
+        problems.refuse()
+        return ids
 
     def labels(self, name: str) -> np.ndarray:
         """Text in which each label has its commonest spelling, with "" for a missing value."""

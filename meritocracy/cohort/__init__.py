@@ -1,0 +1,1 @@
+"""Deciding and checking one real cohort from a spreadsheet: `merit select`, `audit` and `verify`."""

@@ -1,0 +1,98 @@
+"use strict";
+// Only one page of rows is ever in the document, and cells are set as text, never as markup.
+const PAGE = 25;
+const element = (id) => document.getElementById(id);
+const columns = new Map(
+  JSON.parse(element("rows").textContent).map(([name, { texts, codes }]) => [
+    name,
+    codes ? codes.map((code) => texts[code]) : texts,
+  ]),
+);
+const everyone = columns.get("id").map((_, row) => row);
+const filled = (name) => columns.get(name).some((cell) => cell !== "");
+const prefixed = (prefix, isNumber) =>
+  [...columns.keys()].filter((name) => name.startsWith(prefix)).map((name) => [name, name.slice(prefix.length), isNumber]);
+const shown = [
+  ["id", "Id", false],
+  columns.get("basis").includes("chance") ? ["probability", "Probability", true] : ["selected", "Result", false],
+  ["reason", "Reason", false],
+  ["contribution", "Contribution", true],
+  ["margin", "Margin", true],
+  ["closest_swap", "Closest swap", false],
+  ["waiting_list", "Waiting list", true],
+  ...prefixed("outcome:", true),
+  ...prefixed("group:", false),
+].filter(([name]) => filled(name));
+
+let ordered = everyone;
+let matching = everyone;
+let start = 0;
+let searchable;
+
+function add(parent, tag, text = "", className = "") {
+  return parent.appendChild(Object.assign(document.createElement(tag), { textContent: text, className }));
+}
+
+function display(name, cell, isNumber) {
+  if (name === "selected") return cell === "1" ? "In" : "Out";
+  if (!isNumber || cell === "" || Number.isInteger(Number(cell))) return cell;
+  return Math.abs(cell) >= 1000 ? Number(cell).toFixed(1) : String(Number(Number(cell).toPrecision(4)));
+}
+
+function draw() {
+  const body = element("applicants").tBodies[0];
+  body.replaceChildren();
+  for (const row of matching.slice(start, start + PAGE)) {
+    const line = add(body, "tr", "", columns.get("selected")[row] === "1" ? "chosen" : "");
+    for (const [name, , isNumber] of shown) {
+      const cell = add(line, "td", display(name, columns.get(name)[row], isNumber), isNumber ? "number" : "");
+      if (name !== "reason") continue;
+      cell.className = "reason";
+      if (columns.get("notes")[row]) add(cell, "small", columns.get("notes")[row], "alert");
+    }
+  }
+  const [first, last, total] = [start + 1, start + body.rows.length, matching.length].map((n) => n.toLocaleString("en"));
+  element("position").textContent = matching.length ? `${first} to ${last} of ${total}` : "Nobody matches";
+  element("previous").disabled = start === 0;
+  element("next").disabled = start + PAGE >= matching.length;
+}
+
+function filter() {
+  const query = element("search").value.trim().toLowerCase();
+  const [name, value] = element("show").value.split("=");
+  matching = name ? ordered.filter((row) => columns.get(name)[row] === value) : ordered;
+  if (query) {
+    searchable ??= ["id", "reason", "notes", ...prefixed("group:").map(([group]) => group)].map((column) =>
+      columns.get(column).map((cell) => cell.toLowerCase()),
+    );
+    // A whole cell wins over a part of one, so that "male" does not find "female".
+    const exact = matching.filter((row) => searchable.some((cells) => cells[row] === query));
+    matching = exact.length ? exact : matching.filter((row) => searchable.some((cells) => cells[row].includes(query)));
+  }
+  start = 0;
+  draw();
+}
+
+function sortBy(header, name, isNumber) {
+  const direction = header.getAttribute("aria-sort") === "ascending" ? -1 : 1;
+  for (const other of header.parentNode.children) other.removeAttribute("aria-sort");
+  header.setAttribute("aria-sort", direction === 1 ? "ascending" : "descending");
+  const cells = columns.get(name);
+  const keys = isNumber ? cells.map(Number) : cells;
+  const compare = isNumber ? (a, b) => a - b : new Intl.Collator(undefined, { numeric: true }).compare;
+  ordered = [...everyone].sort((a, b) => (cells[a] === "") - (cells[b] === "") || direction * compare(keys[a], keys[b]));
+  filter();
+}
+
+for (const [name, title, isNumber] of shown) {
+  const header = add(element("applicants").tHead.rows[0], "th", "", isNumber ? "number" : "");
+  add(header, "button", title).onclick = () => sortBy(header, name, isNumber);
+}
+element("search").oninput = element("show").onchange = filter;
+for (const [id, step] of [["previous", -PAGE], ["next", PAGE]]) {
+  element(id).onclick = () => {
+    start += step;
+    draw();
+  };
+}
+filter();
