@@ -209,3 +209,46 @@ stages:
       - results/source.json
     params: [scenarios, claims]
     outs: [results/claims.csv]
+
+  report:
+    cmd: python -m stages.report
+    deps:
+      - stages/report.py
+      - meritocracy/reports
+      - meritocracy/pages
+      - meritocracy/utilities
+      - meritocracy/policies
+      - meritocracy/measures
+      - results/settings.json
+      - results/source.json
+      - results/cleaning.csv
+      - results/outcome_model.json
+      - results/admission_model.json
+      - results/decision_maker.csv
+      - results/metrics.csv
+      - results/learning_curves.csv
+      - results/formulas.csv
+      - results/fidelity.csv
+      - results/histograms.csv
+      - results/correlations.csv
+      - results/backtest_pools.csv
+      - results/backtest.csv
+      - results/frontier.csv
+      - results/claims.csv
+    outs: [results/figures, results/report.html]
+
+  track:
+    cmd: python -m stages.track
+    deps:
+      - stages/track.py
+      - pipelines/tracking.py
+      - pipelines/run_contents.py
+      - pipelines/store.py
+      - meritocracy/reports/results.py
+      - results
+    outs:
+      # An output, so that DVC notices when the store is deleted. DVC neither caches nor removes it.
+      - mlflow.db: {cache: false, persist: true}
+
+plots:
+  - results/figures

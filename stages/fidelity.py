@@ -17,9 +17,7 @@ def fidelity(settings: Settings) -> None:
     write_result(paths.HISTOGRAMS, histograms(generated, applicants[unseen]))
     write_result(paths.CORRELATIONS, compare_correlations(generated, applicants[unseen]))
     for check in checks[checks["poor"]].itertuples():
-        print(
-            f"Warning, poor fidelity: {check.check}, {check.column}: {check.value:.2f} (limit {check.limit:.2f})"
-        )
+        print(f"Poor fidelity in {check.check}, {check.column}: {check.value:.2f} (limit {check.limit:.2f})")
 
 
 if __name__ == "__main__":

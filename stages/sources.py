@@ -1,4 +1,4 @@
-"""Fingerprint one raw file. Cleaning depends on the fingerprints, so a source can have any number of files."""
+"""Fingerprint one raw file. Cleaning depends on these, so a source can have any number of files."""
 
 from pathlib import Path
 

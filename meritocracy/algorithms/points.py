@@ -12,8 +12,8 @@ from meritocracy.optimisers.families import ThresholdFamily
 from meritocracy.optimisers.parity import rate_differences, within_parity
 from meritocracy.optimisers.problem import Choice, Problem
 
-# The best rule is usually a hard cut-off, at infinite weights. Sharpening by degrees avoids poor local optima.
-SHARPNESS = (2.0, 8.0, 32.0)
+# The best rule is usually a hard cut-off, at infinite weights. Sharpening by degrees avoids poor optima.
+SHARPNESS = (2.0, 8.0, 32.0, 128.0)
 
 
 def choose(problem: Problem) -> Choice:

@@ -1,4 +1,4 @@
-"""Policy gradient over logistic threshold policies as the paper writes them: on the scores, with no intercept."""
+"""Policy gradient over logistic threshold policies as the paper writes them, with no intercept."""
 
 from meritocracy.optimisers.families import ThresholdFamily
 from meritocracy.optimisers.policy_gradient import policy_gradient

@@ -1,3 +1,111 @@
+"""`merit init`, `run`, `sweep`, `serve` and `ui`. They need the `study` extra."""
+
+import json
+import os
+import sys
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Annotated, NoReturn
+
 import typer
 
+from meritocracy.errors import MeritError
+
 commands = typer.Typer()
+
+Folder = Annotated[Path, typer.Argument(metavar="[DIR]", help="The study, or any folder inside it.")]
+Port = Annotated[int, typer.Option(min=0, max=65535, help="The port on 127.0.0.1; 0 takes any free one.")]
+
+
+def _require_study_extra() -> None:
+    missing = [
+        name for name in ["dvc", "prefect", "prefect_dask", "mlflow", "ctgan"] if find_spec(name) is None
+    ]
+    if missing:
+        raise MeritError(
+            f"Study commands need the `study` extra ({', '.join(missing)} not found). In the project's folder, run:"
+            ' pip install ".[study]". For a wheel or a git URL: pip install "meritocracy[study] @ URL".'
+        )
+
+
+def _hand_over(folder: Path, verb: str, **arguments: object) -> NoReturn:
+    """Become the study's own `pipelines`, which the library never imports."""
+    from meritocracy.study.folder import find_study, prepare
+
+    root = find_study(folder)
+    prepare(root)
+    os.chdir(root)
+    # Scheduled runs are new processes, which must find `pipelines` too.
+    os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [str(root), os.environ.get("PYTHONPATH")]))
+    os.execv(sys.executable, [sys.executable, "-m", "pipelines", verb, json.dumps(arguments, default=str)])
+
+
+@commands.command()
+def init(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A new or empty folder.")],
+    dataset: Annotated[str | None, typer.Option(help="nsd (the default), saber or portalegre.")] = None,
+    data: Annotated[
+        Path | None,
+        typer.Option(
+            help="The data file. For nsd, a folder of applications.* and exams.*; made up if left out."
+        ),
+    ] = None,
+) -> None:
+    """Make a study folder. On an existing study, link it to this installation and change nothing else."""
+    _require_study_extra()
+    from meritocracy.study.folder import create_study, prepare
+
+    if (
+        dataset is None
+        and data is None
+        and all((folder / name).is_file() for name in ["params.yaml", "dvc.yaml"])
+    ):
+        prepare(folder)
+        print(f"{folder} is already a study, and now uses this installation.")
+        return
+    create_study(folder, dataset or "nsd", data)
+    print(
+        f"Made a study in {folder}{'' if data else ', on made-up data'}. Run `dvc repro` or `merit run` there."
+    )
+
+
+@commands.command()
+def run(folder: Folder = Path()) -> None:
+    """Run the study as a Prefect flow, with independent stages side by side."""
+    _require_study_extra()
+    _hand_over(folder, "run")
+
+
+@commands.command()
+def sweep(
+    folder: Folder = Path(),
+    values: Annotated[
+        list[str] | None,
+        typer.Option("--set", metavar="KEY=A,B", help="Values of a setting. Default: orchestration.sweep."),
+    ] = None,
+) -> None:
+    """Run the study over a grid of settings, and log each to MLflow. Your own results stay as they are."""
+    _require_study_extra()
+    from meritocracy.study.params import parse_values
+
+    grid: dict[str, list[object]] = {}
+    for text in values or []:
+        key, _, listed = text.partition("=")
+        if not listed.strip():
+            raise MeritError(f"--set {text}: write a key and its values, such as selection.epsilon=0.05,0.1.")
+        grid.setdefault(key.strip(), []).extend(parse_values(listed))
+    _hand_over(folder, "sweep", grid=grid)
+
+
+@commands.command()
+def serve(folder: Folder = Path(), port: Port = 4200) -> None:
+    """Run the study on the schedule in params.yaml, with a local Prefect server or PREFECT_API_URL."""
+    _require_study_extra()
+    _hand_over(folder, "serve", port=port)
+
+
+@commands.command()
+def ui(folder: Folder = Path(), port: Port = 5000) -> None:
+    """Open the study's runs in MLflow."""
+    _require_study_extra()
+    _hand_over(folder, "ui", port=port)

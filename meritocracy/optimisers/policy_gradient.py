@@ -8,6 +8,7 @@ from meritocracy.optimisers.parity import rate_differences, within_parity
 from meritocracy.optimisers.problem import Problem
 
 CURVE_INTERVAL = 10
+STALL = 3  # turning back this many times running is a stall; fewer is sampling noise
 CONVERGED = 1e-9  # the paper's δ
 
 
@@ -51,7 +52,7 @@ def _utility_gradient(problem: Problem, p: np.ndarray, rng: np.random.Generator)
 
 
 def _size_curvature(problem: Problem, family: Family, theta: np.ndarray) -> float:
-    """How sharply J log k bends as θ changes the number selected: the stiff direction, which limits a step."""
+    """How sharply J log k bends as θ changes the number selected. This stiff direction limits a step."""
     slope = family.chain(theta, np.ones(problem.utility.n))
     return float(slope @ slope * problem.utility.weights.sum() / problem.rough_size**2)
 
@@ -60,7 +61,7 @@ def policy_gradient(problem: Problem, family: Family) -> tuple[np.ndarray, dict[
     """The final parameters, and predicted utility along the way."""
     settings, rng, penalty = problem.settings, problem.rng("policy_gradient"), Penalty(problem)
     theta, rate, last_move = family.uniform, settings.step, np.zeros_like(family.uniform)
-    curve = {}
+    curve, turns_back = {}, 0
     for update in range(settings.updates):
         p = family.probabilities(theta)
         if update % CURVE_INTERVAL == 0:
@@ -69,7 +70,8 @@ def policy_gradient(problem: Problem, family: Family) -> tuple[np.ndarray, dict[
         curvature = _size_curvature(problem, family, theta) + penalty.curvature(family, theta)
         step = ascent / max(curvature, family.length(ascent) / family.longest_step, 1e-300)
         move = family.project(theta + rate * step) - theta
-        if move @ last_move < 0:  # turning back is how a stall shows in the gradient
+        turns_back = turns_back + 1 if move @ last_move < 0 else 0
+        if turns_back >= STALL:
             rate *= settings.decay
         theta, last_move = family.project(theta + move), move
         penalty.ascend(family.probabilities(theta))

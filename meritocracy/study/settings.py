@@ -133,7 +133,7 @@ class Settings(Section):
         return self
 
     def describing_results(self) -> dict[str, Any]:
-        """The settings that can change a result, by dotted key. Where files lie and how stages run cannot."""
+        """By dotted key, less where files lie and how stages run, which cannot change a result."""
         return flatten(self.model_dump(mode="json", exclude={"orchestration": True, "source": {"files"}}))
 
 

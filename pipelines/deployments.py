@@ -1,0 +1,48 @@
+"""The study's Prefect deployments, served from this process or described for prefect.yaml."""
+
+import re
+from pathlib import Path
+
+from prefect import serve
+from prefect.schedules import Cron, Schedule
+from prefect.types.entrypoint import EntrypointType
+
+from meritocracy.errors import MeritError
+from meritocracy.study.settings import load_settings
+from pipelines.study import study
+from pipelines.sweep import sweep
+
+
+def describe(root: Path = Path()) -> dict[str, str]:
+    """Also a build step of prefect.yaml, so that the schedule is stated in params.yaml alone."""
+    orchestration = load_settings(root).orchestration
+    return {"root": str(root.resolve()), "cron": orchestration.cron, "timezone": orchestration.timezone}
+
+
+def schedule(root: Path) -> Schedule:
+    described = describe(root)
+    try:
+        return Cron(described["cron"], timezone=described["timezone"])
+    except ValueError:
+        raise MeritError(
+            f"params.yaml: orchestration.cron is {described['cron']!r}, which is not a cron expression such as"
+            " '0 3 * * *'."
+        ) from None
+
+
+def deployment_name(root: Path) -> str:
+    return re.sub(r"[^\w.-]+", "-", root.name)
+
+
+def serve_deployments(root: Path) -> None:
+    """The study on its schedule, and the sweep on request. Returns when interrupted."""
+    deployments = [
+        flow.to_deployment(
+            deployment_name(root),
+            schedule=when,
+            parameters={"root": str(root)},
+            entrypoint_type=EntrypointType.MODULE_PATH,
+        )
+        for flow, when in [(study, schedule(root)), (sweep, None)]
+    ]
+    serve(*deployments, limit=1, print_starting_message=False)  # type: ignore[arg-type]
