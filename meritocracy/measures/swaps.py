@@ -14,6 +14,8 @@ from meritocracy.utilities.log_linear import totals_of_others
 
 MOST_PAIRS = 2_000_000_000
 _ROWS, _COLUMNS = 64, 1024  # A block that stays in cache.
+_FEW_PAIRS = 10_000_000
+_SMALL_SHARE, _SERIES_TERMS = 0.002, 6  # The first term left out is under 1e-16 of the sum.
 _BATCHES = 20
 _SAMPLED_PAIRS = 100_000_000
 _SAME_PROBABILITY = 1e-14  # Sums of an explicit policy's weights differ by rounding.
@@ -103,14 +105,11 @@ def _swaps_of_decision(u: LogLinear, selected: Booleans, rng: np.random.Generato
         )
 
     def blocks(leaving: _Side, joining: _Side) -> Iterator[Block]:
-        totals = remaining[:, leaving.people]
+        gains = _log_ratios(u.weights, remaining[:, leaving.people], leaving.outcomes, joining.outcomes)
         for rows in _slices(0, len(leaving.worth), _ROWS):
             first_as_good = int(np.searchsorted(joining.worth, leaving.worth[rows.start]))
             for columns in _slices(first_as_good, len(joining.worth), _COLUMNS):
-                gains = _log_ratios(
-                    u.weights, totals[:, rows], leaving.outcomes[:, rows], joining.outcomes[:, columns]
-                )
-                yield Block(leaving.counts[rows, None] * joining.counts[columns], gains)
+                yield Block(leaving.counts[rows, None] * joining.counts[columns], gains(rows, columns))
 
     leaving, joining = side(leavers), side(joiners)
     if np.searchsorted(leaving.worth, joining.worth, side="right").sum() <= MOST_PAIRS:
@@ -123,19 +122,29 @@ def _swaps_of_decision(u: LogLinear, selected: Booleans, rng: np.random.Generato
     return Swaps([blocks(draw(leavers), draw(joiners)) for _ in range(_BATCHES)])
 
 
-def _log_ratios(weights: Floats, remaining: Floats, leaving: Floats, joining: Floats) -> Floats:
+def _log_ratios(weights: Floats, remaining: Floats, leaving: Floats, joining: Floats) -> SwapGains:
     """Σ_j weight_j log((remaining_ji + joining_jk) / (remaining_ji + leaving_ji)), i by k."""
-    gains = np.zeros((leaving.shape[1], joining.shape[1]))
-    for weight, rest, old, new in zip(weights, remaining, leaving, joining, strict=True):
-        # log1p keeps the digits of a tiny change; its argument nears −1 only if the leaver dominates.
-        if (old > rest).any():
-            gains += weight * np.log((rest[:, None] + new) / (rest + old)[:, None])
-        else:
-            change = new - old[:, None]
-            change /= (rest + old)[:, None]
-            np.log1p(change, out=change)
-            change *= weight
-            gains += change
+    least = remaining.min(axis=1, keepdims=True, initial=np.inf)
+    if leaving.shape[1] * joining.shape[1] > _FEW_PAIRS and (joining < _SMALL_SHARE * least).all():
+        # In a large cohort the series of log(1 + joining/remaining) ends soon, and is a matrix product.
+        powers = np.arange(1, _SERIES_TERMS + 1)[:, None, None]
+        series = -weights[:, None] * (-least / remaining) ** powers / powers
+        left = np.vstack([-weights @ np.log1p(leaving / remaining), *series]).T.copy()
+        right = np.vstack([np.ones(joining.shape[1]), *(joining / least) ** powers])
+        return lambda rows, columns: left[rows] @ right[:, columns]
+
+    def gains(rows: slice, columns: slice) -> Floats:
+        total = np.zeros((rows.stop - rows.start, columns.stop - columns.start))
+        for weight, rest, old, new in zip(
+            weights, remaining[:, rows, None], leaving[:, rows, None], joining[:, columns], strict=True
+        ):
+            # log1p keeps the digits of a tiny change, but loses them if the leaver dominates the total.
+            if (old > rest).any():
+                total += weight * np.log((rest + new) / (rest + old))
+            else:
+                total += weight * np.log1p((new - old) / (rest + old))
+        return total
+
     return gains
 
 

@@ -50,7 +50,8 @@ class Cells:
                 tallies = slice(len(lower), len(lower) + len(sizes))
                 self.bands.append(Band(tallies, sizes.astype(float), rule.eps + ROUNDING))
                 partitions.append((len(lower), rule.groups.codes[order]))
-                lower, upper = lower + [0] * len(sizes), upper + sizes.tolist()
+                with_ungrouped = np.bincount(rule.groups.codes).tolist()
+                lower, upper = lower + [0] * len(with_ungrouped), upper + with_ungrouped
                 continue
             size = int(rule.members.sum())
             fewest, most = rule.minimum or 0, size if rule.maximum is None else min(rule.maximum, size)

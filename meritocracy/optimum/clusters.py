@@ -21,7 +21,7 @@ class Clusters:
         self.features, self.cell_of = features, cell_of
         self.cluster_of = np.empty(len(cell_of), dtype=np.intp)
         self.sizes = np.empty(0)
-        self.means = np.empty((len(features), 0))
+        self.means = self._lows = self._highs = np.empty((len(features), 0))
         self.cells = np.empty(0, dtype=np.intp)
         self.mixed = np.empty(0, dtype=bool)  # whether the members differ at all
         if len(cell_of):
@@ -36,9 +36,7 @@ class Clusters:
         people = np.flatnonzero(chosen[self.cluster_of])
         parents, scores = self.cluster_of[people], scores[people]
         features = self.features.take(people, axis=1)
-        lowest, highest = np.full(len(self), np.inf), np.full(len(self), -np.inf)
-        np.minimum.at(lowest, parents, scores)
-        np.maximum.at(highest, parents, scores)
+        lowest, highest = extremes(parents, scores, len(self))
         straddles = (lowest < 0) & (highest > 0) & (self.sizes > _SMALL_CLUSTER)
         reach = np.where(straddles, [-lowest, highest], np.inf).T.ravel()
         parts = np.ceil(_PARTS_PER_SIGN * (scores / reach[2 * parents + (scores > 0)])).astype(np.intp)
@@ -57,18 +55,32 @@ class Clusters:
         taken[people] = places_within(clusters, np.lexsort((-scores[people], clusters))) < counts[clusters]
         return taken
 
+    def respect_dominance(self, fewest: Floats, most: Floats) -> None:
+        """Tighten limits on the clusters, in place.
+
+        Some best set never holds a person while leaving out one from their cell who is better in every way.
+        """
+        limited = np.flatnonzero((fewest > 0) | (most < self.sizes))
+        if len(limited) == 0:
+            return
+        no_worse = no_better = self.cells[limited, None] == self.cells
+        for means, lows, highs in zip(self.means[:, limited, None], self._lows, self._highs, strict=True):
+            no_worse, no_better = no_worse & (lows >= means), no_better & (highs <= means)
+        above_a_member = (no_worse & ~no_better)[fewest[limited] > 0].any(axis=0)
+        below_an_outsider = (no_better & ~no_worse)[most[limited] < self.sizes[limited]].any(axis=0)
+        fewest[above_a_member] = self.sizes[above_a_member]
+        most[below_an_outsider] = 0
+
     def _form(self, people: Integers, features: Floats, keys: Integers) -> None:
         numbers, first = renumber(keys)
         sizes = np.bincount(numbers)
         means = np.array([np.bincount(numbers, row) for row in features]) / sizes
-        mixed = np.zeros(len(sizes), dtype=bool)
-        for row in features:
-            if (mixed | (sizes == 1)).all():
-                break
-            mixed |= np.bincount(numbers, row != row[first][numbers]) > 0
+        lows, highs = np.stack([extremes(numbers, row, len(sizes)) for row in features], axis=1)
+        mixed = (lows < highs).any(axis=0)
+        self._lows, self._highs = np.hstack([self._lows, lows]), np.hstack([self._highs, highs])
         self.cluster_of[people] = len(self) + numbers
         self.sizes = np.append(self.sizes, sizes)
-        self.means = np.hstack([self.means, np.where(mixed, means, features[:, first])])
+        self.means = np.hstack([self.means, np.clip(means, lows, highs)])
         self.cells = np.append(self.cells, self.cell_of[people[first]])
         self.mixed = np.append(self.mixed, mixed)
 
@@ -80,3 +92,11 @@ def kinds(features: Floats) -> Integers:
     numbers = np.zeros(len(order), dtype=np.intp)
     numbers[order[1:]] = np.cumsum((ranked[:, 1:] != ranked[:, :-1]).any(axis=0))
     return numbers
+
+
+def extremes(groups: Integers, values: Floats, count: int) -> Floats:
+    """Each of `count` groups' lowest value, and each one's highest."""
+    found = np.repeat([[np.inf], [-np.inf]], count, axis=1)
+    np.minimum.at(found[0], groups, values)
+    np.maximum.at(found[1], groups, values)
+    return found

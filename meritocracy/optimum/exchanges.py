@@ -5,13 +5,15 @@ from time import monotonic
 import numpy as np
 
 from meritocracy.optimum.cells import Cells, places_within
+from meritocracy.optimum.clusters import extremes, kinds
 from meritocracy.optimum.objective import Objective
 from meritocracy.utilities.checks import Booleans, Floats, Integers
 
 _SHORTLIST = 64  # on each side of the margin, shared among the cells
 _MOST_CELLS_PAIRED = 48
 _MOST_EXCHANGES = 1000
-_NOBODY = -1
+_MOST_CONSIDERED = 5000
+_NOBODY, _VACANT = -1, -2
 
 
 def exchange(
@@ -27,58 +29,87 @@ def exchange(
     With `settle_ties`, also make swaps that leave the utility as it is and favour the earlier applicant.
     """
     selected = selected.copy()
-    # The extra column stands for nobody, which turns a swap into an addition or a removal.
-    features = np.hstack([objective.features.take(movable, axis=1), np.zeros((len(objective.features), 1))])
-    costs = np.append(np.full(len(movable), objective.cost), 0)
-    cell_of, inside = cells.cell_of[movable], selected[movable]
+    if len(movable) == 0:
+        return selected
+    if len(movable) > _MOST_CONSIDERED:
+        movable = _near_margin(objective, cells, selected, movable)
+    # Equals in one cell are a kind. They queue in their order, and the first `taken` are selected.
+    kind_of = kinds(np.vstack([objective.features.take(movable, axis=1), cells.cell_of[movable]]))
+    sizes, taken = np.bincount(kind_of), np.bincount(kind_of[selected[movable]], minlength=kind_of.max() + 1)
+    queues, starts = movable[np.argsort(kind_of, kind="stable")], np.cumsum(sizes) - sizes
+    cell_of = cells.cell_of[queues[starts]]
+    # The last row stands for nobody, which turns a swap into an addition or a removal.
+    features = np.vstack([objective.features[:, queues[starts]].T, np.zeros(len(objective.features))])
+    costs = np.append(np.full(len(sizes), objective.cost), 0)
     selected[movable] = False
     other_totals, other_counts = objective.features @ selected, cells.head_counts(selected)
+
     for _ in range(_MOST_EXCHANGES):
-        totals = other_totals + features[:, :-1] @ inside
-        benefit = objective.benefit(totals)
-        rounding = 2e-15 * (abs(benefit) + objective.slopes(totals) @ totals)
-        worth = objective.slopes(totals) @ features - costs
-        tallies = cells.tallies(other_counts + np.bincount(cell_of[inside], minlength=cells.count))
-        leaving, joining = _candidates(cells, tallies, cell_of, inside, worth[:-1])
-        promising = worth[joining] - worth[leaving] > -rounding  # By concavity no other can gain.
+        totals = other_totals + taken @ features[:-1]
+        benefit, slopes = objective.benefit(totals), objective.slopes(totals)
+        rounding = 2e-15 * (abs(benefit) + slopes @ totals)
+        worth = features @ slopes - costs
+        tallies = cells.tallies(other_counts + np.bincount(cell_of, taken, cells.count))
+        leaving, joining = _allowed_pairs(
+            cells,
+            tallies,
+            _shortlists(cells, cell_of, taken > 0, worth),
+            _shortlists(cells, cell_of, taken < sizes, -worth),
+        )
+        # By concavity no exchange gains more than the difference in worth.
+        promising = (worth[joining] - worth[leaving] > -rounding) & (leaving != joining)
         leaving, joining = leaving[promising], joining[promising]
-        gains = objective.benefit((totals - features.T[leaving]) + features.T[joining]) - benefit
+        gains = objective.benefit(totals - features[leaving] + features[joining]) - benefit
         gains += costs[leaving] - costs[joining]
-        ties = np.flatnonzero((gains >= -rounding) & (joining != _NOBODY) & (joining < leaving))
+        ties = np.flatnonzero((gains >= -rounding) & (leaving != _NOBODY) & (joining != _NOBODY))
+        last_in, first_out = (
+            queues[(starts + taken - 1)[leaving[ties]]],
+            queues[(starts + taken)[joining[ties]]],
+        )
         if gains.max(initial=0) > 4 * rounding:
             move = gains.argmax()
-        elif settle_ties and len(ties):
-            move = ties[np.lexsort((-leaving[ties], joining[ties]))[0]]
+        elif settle_ties and (first_out < last_in).any():
+            move = ties[(last_in - first_out).argmax()]
         else:
             break
-        for person, state in (leaving[move], False), (joining[move], True):
-            if person != _NOBODY:
-                inside[person] = state
+        taken[leaving[move]] -= leaving[move] != _NOBODY
+        taken[joining[move]] += joining[move] != _NOBODY
         if monotonic() > deadline:
             break
-    selected[movable] = inside
+    selected[queues] = np.arange(len(queues)) < np.repeat(starts + taken, sizes)
     return selected
 
 
-def _candidates(
-    cells: Cells, tallies: Floats, cell_of: Integers, inside: Booleans, worth: Floats
-) -> tuple[Integers, Integers]:
-    """Pairs of a weak member and a strong outsider (or nobody) whose exchange the rules allow."""
-    vacant = -2
-    length = max(_SHORTLIST // cells.count, 4)
-    sides = 2 * cell_of + inside
-    places = places_within(sides, np.lexsort((np.where(inside, worth, -worth), sides)))
-    listed = np.flatnonzero(places < length)
-    shortlists = np.full((2 * cells.count + 2, length), vacant)
-    shortlists[sides[listed], places[listed]] = listed
-    shortlists[-2:, 0] = _NOBODY
+def _near_margin(objective: Objective, cells: Cells, selected: Booleans, movable: Integers) -> Integers:
+    """Those closest in worth to their cell's weakest member or strongest outsider."""
+    worth = objective.slopes(objective.features @ selected) @ objective.features.take(movable, axis=1)
+    inside = selected[movable]
+    sides, scores = 2 * cells.cell_of[movable] + inside, np.where(inside, worth, -worth)
+    distances = scores - extremes(sides, scores, 2 * cells.count)[0, sides]
+    return movable[distances <= np.unique(distances)[:_MOST_CONSIDERED][-1]]
 
+
+def _shortlists(cells: Cells, cell_of: Integers, eligible: Booleans, scores: Floats) -> Integers:
+    """A row for each cell with its lowest-scoring eligible kinds, and a last row for nobody."""
+    length = max(_SHORTLIST // cells.count, 4)
+    entries = np.flatnonzero(eligible)
+    homes = cell_of[entries]
+    places = places_within(homes, np.lexsort((scores[entries], homes)))
+    listed = places < length
+    shortlists = np.full((cells.count + 1, length), _VACANT)
+    shortlists[homes[listed], places[listed]] = entries[listed]
+    shortlists[-1, 0] = _NOBODY
+    return shortlists
+
+
+def _allowed_pairs(
+    cells: Cells, tallies: Floats, leavers: Integers, joiners: Integers
+) -> tuple[Integers, Integers]:
+    """The shortlisted pairs that the rules allow; with very many cells, only pairs within a cell."""
     sources = targets = np.arange(cells.count)
     if cells.count <= _MOST_CELLS_PAIRED:
         one = np.vstack([cells.one_from(sources), 0 * tallies])
         sources, targets = np.nonzero(cells.allow(tallies - one[:, None] + one))
-    leaving, joining = np.broadcast_arrays(
-        shortlists[2 * sources + 1, :, None], shortlists[2 * targets, None]
-    )
-    real = (leaving != vacant) & (joining != vacant)
+    leaving, joining = np.broadcast_arrays(leavers[sources, :, None], joiners[targets, None])
+    real = (leaving != _VACANT) & (joining != _VACANT)
     return leaving[real], joining[real]

@@ -10,6 +10,9 @@ from meritocracy.utilities.checks import Booleans, Floats, Integers
 def settle_by_lot(features: Floats, cells: Cells, selected: Booleans, movable: Integers) -> Booleans:
     """The same outcomes, with nobody selected ahead of an earlier equal unless a rule requires it."""
     selected = selected.copy()
+    # Sorting whole rows is slow, so first drop those with no equal across the margin in one outcome.
+    first, inside = features[0, movable], selected[movable]
+    movable = movable[np.isin(first, np.intersect1d(np.unique(first[inside]), np.unique(first[~inside])))]
     if len(movable) == 0:
         return selected
     kind_of = kinds(features.take(movable, axis=1))

@@ -223,6 +223,7 @@ class Relaxation:
         lower, upper = self._outer_limits()
         for counter, (fewest, most) in region.limits.items():
             lower[counter], upper[counter] = fewest, most
+        self.clusters.respect_dominance(lower[self.first_cluster :], upper[self.first_cluster :])
         for band, levels in zip(self._cells.bands, region.levels, strict=True):
             lower[band.tallies] = np.maximum(lower[band.tallies], band.fewest(levels[0], band.sizes))
             upper[band.tallies] = np.minimum(upper[band.tallies], band.most(levels[-1], band.sizes))
@@ -272,7 +273,8 @@ class Relaxation:
         people -= cell_prices[clusters.cell_of]
         apart = np.bincount(clusters.cluster_of, np.maximum(people, 0), len(clusters))
         together = clusters.sizes * np.maximum(worth - cell_prices[clusters.cells], 0)
-        lumping = np.maximum(apart - together, 0) * clusters.mixed
+        undecided = self.lower[self.first_cluster :] < self.upper[self.first_cluster :]
+        lumping = np.maximum(apart - together, 0) * (clusters.mixed & undecided)
         bound += shares @ self._plane_heights + slopes @ self.settled_totals + lumping.sum()
         return Prices(float(bound), people, lumping, tally_prices, band_shares)
 

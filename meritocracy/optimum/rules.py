@@ -26,10 +26,15 @@ class Rule(ABC):
 
 
 class Parity(Rule):
-    """The highest and lowest selection rates among the groups differ by at most `eps`."""
+    """The highest and lowest selection rates among the groups differ by at most `eps`.
 
-    def __init__(self, groups: ArrayLike, eps: float, name: str | None = None) -> None:
-        self.groups = Groups(groups)
+    Given `among` (N booleans), only those applicants count. The others are in no group, whatever their label.
+    """
+
+    def __init__(
+        self, groups: ArrayLike, eps: float, name: str | None = None, among: ArrayLike | None = None
+    ) -> None:
+        self.groups = Groups(groups, among)
         self.eps = number(eps, "eps", minimum=0)
         if self.eps > 1:
             raise MeritError(f"eps is {eps}, but must be at most 1: ten percentage points are 0.1.")

@@ -63,6 +63,8 @@ class Search:
         assert self.best is not None
         objective, cells, movable = self._objective, self._cells, self._movable()
         by_lot = settle_by_lot(objective.features, cells, self.best, movable)
+        if monotonic() > self._deadline:
+            return by_lot
         best = exchange(objective, cells, by_lot, movable, self._deadline, settle_ties=True)
         return best if (best == by_lot).all() else settle_by_lot(objective.features, cells, best, movable)
 
