@@ -1,5 +1,5 @@
-# The only statement of the study's graph. A stage lists the code that can change what it writes;
-# `check` stands for the code that only validates settings and names paths.
+# The only statement of the study's graph. A stage lists the code that can change what it writes,
+# which leaves out code that only validates settings, names paths or reports errors.
 stages:
   check:
     cmd: python -m stages.check
@@ -26,7 +26,7 @@ stages:
 
   clean:
     cmd: python -m stages.clean
-    deps: [stages/clean.py, meritocracy/data, meritocracy/tables, data/sources]
+    deps: [stages/clean.py, meritocracy/frames.py, meritocracy/data, meritocracy/tables, data/sources]
     params: [source]
     outs:
       - data/work/applicants.parquet
@@ -38,7 +38,11 @@ stages:
 
   train_generator:
     cmd: python -m stages.train_generator
-    deps: [stages/train_generator.py, meritocracy/simulator/generators, data/work/applicants.parquet]
+    deps:
+      - stages/train_generator.py
+      - meritocracy/frames.py
+      - meritocracy/simulator/generators
+      - data/work/applicants.parquet
     params: [generator]
     outs: [data/work/generator, data/work/generator_sample.parquet]
 
@@ -46,6 +50,7 @@ stages:
     cmd: python -m stages.fit_outcomes
     deps:
       - stages/fit_outcomes.py
+      - meritocracy/frames.py
       - meritocracy/simulator/linear_model.py
       - meritocracy/simulator/outcomes.py
       - data/work/applicants.parquet
@@ -59,6 +64,7 @@ stages:
     cmd: python -m stages.fit_admissions
     deps:
       - stages/fit_admissions.py
+      - meritocracy/frames.py
       - meritocracy/simulator/admissions.py
       - meritocracy/simulator/linear_model.py
       - data/work/applicants.parquet
@@ -72,6 +78,7 @@ stages:
     cmd: python -m stages.generate
     deps:
       - stages/generate.py
+      - meritocracy/frames.py
       - meritocracy/simulator
       - data/work/generator
       - data/work/roles.json
@@ -93,6 +100,7 @@ stages:
       deps:
         - stages/optimise.py
         - stages/inputs.py
+        - meritocracy/frames.py
         - meritocracy/algorithms/__init__.py
         - meritocracy/algorithms/${item}.py
         - meritocracy/analysis/pools.py
@@ -115,6 +123,7 @@ stages:
       - stages/metrics.py
       - stages/inputs.py
       - stages/outputs.py
+      - meritocracy/frames.py
       - meritocracy/analysis/metrics.py
       - meritocracy/analysis/pools.py
       - meritocracy/simulator/linear_model.py
@@ -139,6 +148,7 @@ stages:
     deps:
       - stages/fidelity.py
       - stages/outputs.py
+      - meritocracy/frames.py
       - meritocracy/analysis/fidelity.py
       - meritocracy/simulator/generators
       - data/work/applicants.parquet
@@ -153,6 +163,7 @@ stages:
       - stages/backtest.py
       - stages/inputs.py
       - stages/outputs.py
+      - meritocracy/frames.py
       - meritocracy/analysis/backtest.py
       - meritocracy/analysis/intervals.py
       - meritocracy/analysis/pools.py
@@ -178,6 +189,7 @@ stages:
       - stages/frontier.py
       - stages/inputs.py
       - stages/outputs.py
+      - meritocracy/frames.py
       - meritocracy/analysis/frontier.py
       - meritocracy/analysis/pools.py
       - meritocracy/simulator/linear_model.py
@@ -201,6 +213,7 @@ stages:
     deps:
       - stages/claims.py
       - stages/outputs.py
+      - meritocracy/frames.py
       - meritocracy/analysis/claims.py
       - meritocracy/analysis/intervals.py
       - meritocracy/analysis/verdicts.py
@@ -214,6 +227,7 @@ stages:
     cmd: python -m stages.report
     deps:
       - stages/report.py
+      - meritocracy/frames.py
       - meritocracy/reports
       - meritocracy/pages
       - meritocracy/utilities
@@ -244,6 +258,7 @@ stages:
       - pipelines/tracking.py
       - pipelines/run_contents.py
       - pipelines/store.py
+      - meritocracy/frames.py
       - meritocracy/reports/results.py
       - results
     outs:

@@ -28,17 +28,16 @@ def _finish(state: Any) -> None:
     from prefect import get_client
     from prefect.client.schemas.filters import FlowRunFilter, FlowRunFilterId
     from prefect.events.worker import EventsWorker
-    from prefect.logging.handlers import APILogHandler
+    from prefect.logging.handlers import APILogWorker
 
-    APILogHandler.flush()
+    APILogWorker.drain_all(timeout=FLUSH_SECONDS)
     EventsWorker.drain_all(timeout=FLUSH_SECONDS)
     ours = FlowRunFilter(id=FlowRunFilterId(any_=[state.state_details.flow_run_id]))
     deadline, seen = time.monotonic() + FLUSH_SECONDS, None
     with get_client(sync_client=True) as client:
         while time.monotonic() < deadline:
             final = [
-                run.state_type and run.state and run.state.is_final()
-                for run in client.read_task_runs(flow_run_filter=ours)
+                run.state and run.state.is_final() for run in client.read_task_runs(flow_run_filter=ours)
             ]
             if all(final) and len(final) == seen:
                 break

@@ -2,6 +2,7 @@
 
 import re
 from pathlib import Path
+from typing import Any
 
 from prefect import serve
 from prefect.schedules import Cron, Schedule
@@ -25,8 +26,8 @@ def schedule(root: Path) -> Schedule:
         return Cron(described["cron"], timezone=described["timezone"])
     except ValueError:
         raise MeritError(
-            f"params.yaml: orchestration.cron is {described['cron']!r}, which is not a cron expression such as"
-            " '0 3 * * *'."
+            f"params.yaml: orchestration.cron is {described['cron']!r}, which is not a cron expression"
+            " such as '0 3 * * *'."
         ) from None
 
 
@@ -36,13 +37,10 @@ def deployment_name(root: Path) -> str:
 
 def serve_deployments(root: Path) -> None:
     """The study on its schedule, and the sweep on request. Returns when interrupted."""
-    deployments = [
-        flow.to_deployment(
-            deployment_name(root),
-            schedule=when,
-            parameters={"root": str(root)},
-            entrypoint_type=EntrypointType.MODULE_PATH,
-        )
-        for flow, when in [(study, schedule(root)), (sweep, None)]
-    ]
-    serve(*deployments, limit=1, print_starting_message=False)  # type: ignore[arg-type]
+    shared: dict[str, Any] = {
+        "parameters": {"root": str(root)},
+        "entrypoint_type": EntrypointType.MODULE_PATH,
+    }
+    scheduled: Any = study.to_deployment(deployment_name(root), schedule=schedule(root), **shared)
+    on_request: Any = sweep.to_deployment(deployment_name(root), **shared)
+    serve(scheduled, on_request, limit=1, print_starting_message=False)

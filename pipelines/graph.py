@@ -38,7 +38,7 @@ def read_graph(folder: Path) -> dict[str, list[str]]:
     return {name(stage): [name(upstream) for upstream in graph.successors(stage)] for stage in graph}
 
 
-def _changed_stages(folder: Path) -> set[str] | None:
+def changed_stages(folder: Path) -> set[str] | None:
     """None when DVC cannot say, as when another run holds the files."""
     with tethered(["dvc", "--wait-for-lock", "status", "--json"], folder, {}, subprocess.PIPE) as process:
         lines = list(process.stdout or [])
@@ -52,7 +52,8 @@ def _changed_stages(folder: Path) -> set[str] | None:
 @contextmanager
 def task_runner(orchestration: Orchestration) -> Iterator[TaskRunner]:
     if orchestration.executor == "threads":
-        with ThreadPoolTaskRunner(max_workers=orchestration.workers) as threads:
+        threads: TaskRunner = ThreadPoolTaskRunner(max_workers=orchestration.workers)
+        with threads:
             yield threads
         return
     from distributed import Client, LocalCluster
@@ -70,8 +71,8 @@ def task_runner(orchestration: Orchestration) -> Iterator[TaskRunner]:
                 client.wait_for_workers(1, timeout=4 * CONNECT_SECONDS)
         except OSError:
             raise MeritError(
-                f"params.yaml: orchestration.executor is {orchestration.executor}, and no Dask scheduler with a"
-                " worker answers there."
+                f"params.yaml: orchestration.executor is {orchestration.executor}, and no Dask scheduler"
+                " with a worker answers there."
             ) from None
         dask = DaskTaskRunner(address=orchestration.executor)
     with dask:
@@ -91,7 +92,7 @@ def run_graph(
     folder: Path, runner: TaskRunner, variables: dict[str, str], forced: set[str]
 ) -> dict[str, State]:
     """Submit each stage when those it needs are done, so that none holds a worker while it waits."""
-    graph, changed = read_graph(folder), _changed_stages(folder)
+    graph, changed = read_graph(folder), changed_stages(folder)
     order = TopologicalSorter(graph)
     order.prepare()
     futures: dict[str, Any] = {}
@@ -104,7 +105,7 @@ def run_graph(
                     if stale.intersection(graph[name]):
                         stale.add(name)
                     arguments = {"folder": folder, "name": name, "variables": variables}
-                    arguments |= {"stale": name in stale, "force": name in forced}  # type: ignore[dict-item]
+                    arguments |= {"stale": name in stale, "force": name in forced}
                     upstream = [futures[needed] for needed in graph[name]]
                     futures[name] = runner.submit(stage_task.stage, arguments, wait_for=upstream)
             if len(states) == len(futures):

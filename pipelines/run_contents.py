@@ -47,7 +47,7 @@ def parameters(results: Results) -> dict[str, str]:
 
 
 def study_name(results: Results, first: Mapping[str, str], first_data_hash: str | None) -> str:
-    """The source, the settings most often swept, and whatever else differs from the source's `first` study."""
+    """The source, the settings most often swept, and what else differs from the source's `first` study."""
     ours = parameters(results)
     parts = [results.source["label"], *(f"{short}={ours[key]}" for key, short in ALWAYS_NAMED.items())]
     others = [key for key in ours if first and key not in ALWAYS_NAMED and ours[key] != first.get(key)]
@@ -85,7 +85,7 @@ def _rows_of(table: pd.DataFrame, scenario: str, algorithm: str) -> pd.DataFrame
 
 
 def algorithm_metrics(results: Results, scenario: str, algorithm: str) -> dict[str, float]:
-    metrics = {}
+    metrics: dict[str, float] = {}
     for outcomes, rows in _rows_of(results.metrics, scenario, algorithm).groupby("outcomes"):
         for name, values in rows.drop(columns="repeat").select_dtypes("number").items():
             metrics |= {f"{outcomes}/{name}_mean": values.mean(), f"{outcomes}/{name}_std": values.std()}

@@ -62,7 +62,7 @@ def _server(
 
 @contextmanager
 def prefect_api(root: Path, port: int | None = None) -> Iterator[str]:
-    """Point Prefect at PREFECT_API_URL, or the study's running server, or a new one. Call before importing it.
+    """Before importing Prefect, point it at PREFECT_API_URL, the study's running server, or a new one.
 
     With a `port`, a new server is offered to other commands. Without, it is this command's alone.
     """

@@ -31,7 +31,7 @@ TRACK = "track"
 
 def _mark_crashed(run_id: UUID) -> None:
     """A flow that is killed outright cannot report it, and would be shown as running for ever."""
-    crashed = Crashed(message="Its process ended without reporting back.")
+    crashed: State = Crashed(message="Its process ended without reporting back.")
     with get_client(sync_client=True) as client, suppress(PrefectException):
         runs = client.read_flow_runs(flow_run_filter=FlowRunFilter(id=FlowRunFilterId(any_=[run_id])))
         children = FlowRunFilter(parent_flow_run_id=FlowRunFilterParentFlowRunId(any_=[run_id]))

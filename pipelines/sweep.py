@@ -17,9 +17,10 @@ from meritocracy.study import paths
 from meritocracy.study.folder import LINKS, set_local_dvc_option
 from meritocracy.study.params import read_params, with_changes, write_params
 from meritocracy.study.settings import load_settings, validate
-from pipelines.graph import task_runner
+from pipelines.graph import changed_stages, task_runner
 from pipelines.markdown import markdown_table
-from pipelines.study import only_run, reproduce
+from pipelines.stage_task import stage
+from pipelines.study import TRACK, only_run, reproduce
 
 SCRATCH = paths.PRIVATE / "sweep"
 
@@ -73,7 +74,7 @@ def sweep(root: str, grid: dict[str, list[Any]] | None = None) -> State:
     except MeritError as error:
         return Failed(message=str(error))
     with only_run(study):
-        folder = _make_scratch(study)
+        folder, was_current = _make_scratch(study), changed_stages(study) == set()
         for name, params in points.items():
             write_params(folder / "params.yaml", params)
             states[name] = sweep_point(root, name, return_state=True)
@@ -82,6 +83,9 @@ def sweep(root: str, grid: dict[str, list[Any]] | None = None) -> State:
                     Results.load(folder).means().assign(point=name).set_index("point").reset_index()
                 )
         shutil.rmtree(folder)
+        if was_current:
+            # The sweep added to mlflow.db, which DVC would otherwise report as a change to the study.
+            stage(study, TRACK, {}, stale=True, force=False, return_state=True)
     if tables:
         create_markdown_artifact(
             markdown_table(pd.concat(tables)), key="sweep", description="Means on true outcomes"

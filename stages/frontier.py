@@ -1,5 +1,7 @@
 """Measure the price of parity at each ε."""
 
+import warnings
+
 import pandas as pd
 
 from meritocracy.analysis.frontier import frontier_rows
@@ -11,7 +13,9 @@ from stages.outputs import write_result
 
 
 def frontier(settings: Settings) -> None:
-    maker, rows = decision_maker(settings), []
+    warnings.filterwarnings("ignore", "Only the empty set")  # expected at ε = 0, and the report says so
+    maker = decision_maker(settings)
+    rows: list[dict] = []
     for repeat, (pool, predicted, true) in enumerate(repeats(paths.POOLS, paths.PREDICTED, paths.TRUE)):
         print(f"Repeat {repeat + 1} of {settings.simulation.repeats}", flush=True)
         rows.extend(frontier_rows(maker, pool, predicted, true, repeat))

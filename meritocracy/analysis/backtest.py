@@ -46,7 +46,8 @@ def backtest_pool(
 
 
 def summarise_backtest(pools: pd.DataFrame, students: int, confidence: float) -> pd.DataFrame:
-    overlap = pools["pool_size"].iloc[0] / students
+    size = pools["pool_size"].iloc[0]
+    overlap = size / (students - size)
     return pd.DataFrame(
         {"scenario": scenario, "algorithm": algorithm, "measure": measure}
         | mean_interval(rows[measure], confidence, overlap)._asdict()

@@ -16,7 +16,7 @@ class Interval(NamedTuple):
 def mean_interval(values: ArrayLike, confidence: float, overlap: float = 0.0) -> Interval:
     """Student's interval; one value gives none.
 
-    `overlap` is the share of the students in each pool. Pools drawn from the same students are not
+    `overlap` is a pool's size over the number left outside it. Pools drawn from the same students are not
     independent, and more of them cannot remove the luck of who is in the data (Nadeau and Bengio 2003).
     """
     sample = np.asarray(values, float)

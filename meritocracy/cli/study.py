@@ -23,8 +23,8 @@ def _require_study_extra() -> None:
     ]
     if missing:
         raise MeritError(
-            f"Study commands need the `study` extra ({', '.join(missing)} not found). In the project's folder, run:"
-            ' pip install ".[study]". For a wheel or a git URL: pip install "meritocracy[study] @ URL".'
+            f"Study commands need the `study` extra ({', '.join(missing)} not found). In the project's"
+            ' folder: pip install ".[study]". From a wheel or git: pip install "meritocracy[study] @ URL".'
         )
 
 
@@ -46,12 +46,10 @@ def init(
     dataset: Annotated[str | None, typer.Option(help="nsd (the default), saber or portalegre.")] = None,
     data: Annotated[
         Path | None,
-        typer.Option(
-            help="The data file. For nsd, a folder of applications.* and exams.*; made up if left out."
-        ),
+        typer.Option(help="The data file. For nsd, a folder with applications.* and exams.*, or none."),
     ] = None,
 ) -> None:
-    """Make a study folder. On an existing study, link it to this installation and change nothing else."""
+    """Make a study folder, or link an existing study to this installation."""
     _require_study_extra()
     from meritocracy.study.folder import create_study, prepare
 
@@ -64,9 +62,7 @@ def init(
         print(f"{folder} is already a study, and now uses this installation.")
         return
     create_study(folder, dataset or "nsd", data)
-    print(
-        f"Made a study in {folder}{'' if data else ', on made-up data'}. Run `dvc repro` or `merit run` there."
-    )
+    print(f"Made a study in {folder}{'' if data else ', on made-up data'}. There, run `dvc repro`.")
 
 
 @commands.command()

@@ -87,8 +87,8 @@ def _with_dirt(valid: pd.DataFrame, rng: np.random.Generator) -> pd.DataFrame:
         valid.loc[elsewhere.sample(frac=0.15, random_state=rng).index, score] = np.nan
     valid.loc[rng.random(len(valid)) < 0.02, "Landkode for utdanningsbakgrunn"] = ""
     strays = [
-        refused.sample(frac=0.05, random_state=rng).assign(**change)
-        for change in [{"Opptakstype": "L"}, {"Kvalifisert": 0}, {"Institusjonskode": "0998"}]
+        refused.sample(frac=0.05, random_state=rng).assign(**{column: code})
+        for column, code in [("Opptakstype", "L"), ("Kvalifisert", 0), ("Institusjonskode", "0998")]
     ]
     table = pd.concat([valid, elsewhere, *strays]).sample(frac=1, random_state=rng)
     return table.drop(columns=["first_year", "years_applying", "points_unknown"])

@@ -21,6 +21,10 @@ class Family(ABC):
     def project(self, theta: np.ndarray) -> np.ndarray:
         return theta
 
+    def movable(self, theta: np.ndarray, ascent: np.ndarray) -> np.ndarray:
+        """Which parameters are not being pushed against a bound."""
+        return np.ones(len(theta), bool)
+
     def length(self, step: np.ndarray) -> float:
         return float(np.abs(step).max())
 
@@ -41,6 +45,9 @@ class LinearFamily(Family):
 
     def project(self, theta: np.ndarray) -> np.ndarray:
         return np.clip(theta, 0, 1)
+
+    def movable(self, theta: np.ndarray, ascent: np.ndarray) -> np.ndarray:
+        return np.where(ascent > 0, theta < 1, theta > 0)
 
 
 class SoftmaxFamily(Family):

@@ -36,8 +36,8 @@ class Penalty:
     def gradient(self, p: np.ndarray) -> np.ndarray:
         return 2 * (self.multipliers * self.gaps(p)) @ self.differences
 
-    def curvature(self, family: Family, theta: np.ndarray) -> float:
-        return float(2 * self.multipliers @ (family.chain(theta, self.differences) ** 2).sum(axis=1))
+    def curvature(self, family: Family, theta: np.ndarray) -> np.ndarray:
+        return 2 * self.multipliers @ family.chain(theta, self.differences) ** 2
 
     def ascend(self, p: np.ndarray) -> None:
         squared, bound = self.gaps(p) ** 2, self.limits**2
@@ -51,10 +51,10 @@ def _utility_gradient(problem: Problem, p: np.ndarray, rng: np.random.Generator)
     return problem.utility.differences(SeparableLinear(p).sample(rng, problem.settings.samples)).mean(axis=0)
 
 
-def _size_curvature(problem: Problem, family: Family, theta: np.ndarray) -> float:
-    """How sharply J log k bends as θ changes the number selected. This stiff direction limits a step."""
+def _size_curvature(problem: Problem, family: Family, theta: np.ndarray) -> np.ndarray:
+    """How sharply J log k bends along each parameter. Summed, this is the stiffness that limits a step."""
     slope = family.chain(theta, np.ones(problem.utility.n))
-    return float(slope @ slope * problem.utility.weights.sum() / problem.rough_size**2)
+    return slope**2 * problem.utility.weights.sum() / problem.rough_size**2
 
 
 def policy_gradient(problem: Problem, family: Family) -> tuple[np.ndarray, dict[int, float]]:
@@ -67,8 +67,11 @@ def policy_gradient(problem: Problem, family: Family) -> tuple[np.ndarray, dict[
         if update % CURVE_INTERVAL == 0:
             curve[update] = float(expected_utility(problem.utility, p))
         ascent = family.chain(theta, _utility_gradient(problem, p, rng) - penalty.gradient(p))
-        curvature = _size_curvature(problem, family, theta) + penalty.curvature(family, theta)
-        step = ascent / max(curvature, family.length(ascent) / family.longest_step, 1e-300)
+        movable = family.movable(theta, ascent)
+        curvature = movable @ (_size_curvature(problem, family, theta) + penalty.curvature(family, theta))
+        step = (
+            movable * ascent / max(curvature, family.length(movable * ascent) / family.longest_step, 1e-300)
+        )
         move = family.project(theta + rate * step) - theta
         turns_back = turns_back + 1 if move @ last_move < 0 else 0
         if turns_back >= STALL:

@@ -7,7 +7,7 @@ import numpy as np
 from meritocracy.reports.canvas import COLOURS, Picture, finish, grid, shared_legend
 from meritocracy.reports.results import Results
 
-BARS = {"utility": "Expected utility", "dev_swap": "Dev_swap", "dev_local": "Dev_local"}
+BARS = {"utility": "Utility", "regret": "Regret", "dev_swap": "Dev_swap", "dev_local": "Dev_local"}
 
 
 def bar_charts(results: Results) -> Iterator[Picture]:
@@ -15,7 +15,7 @@ def bar_charts(results: Results) -> Iterator[Picture]:
     for scenario in results.scenarios:
         rows = results.metrics[results.metrics["scenario"] == scenario]
         names = rows["algorithm"].unique()
-        figure, panels = grid(1, 3, 1 + 0.3 * len(names), sharey=True)
+        figure, panels = grid(1, len(BARS), 1 + 0.3 * len(names), sharey=True)
         for axes, (measure, label) in zip(panels[0], BARS.items(), strict=True):
             for offset, outcomes in [(-0.2, "true"), (0.2, "predicted")]:
                 values = rows[rows["outcomes"] == outcomes].groupby("algorithm", sort=False)[measure]
@@ -27,9 +27,9 @@ def bar_charts(results: Results) -> Iterator[Picture]:
                     error_kw={"linewidth": 1},
                     label=f"on {outcomes} outcomes",
                 )
-                axes.bar_label(bars, fmt="%.2f", padding=2, fontsize=7.5)
+                axes.bar_label(bars, fmt="{:z.2f}", padding=2, fontsize=7.5)
             axes.set_xlabel(f"{label} ({'higher' if measure == 'utility' else 'lower'} is better)")
-            axes.margins(x=0.16)
+            axes.margins(x=0.22)
             if (rows[measure] >= 0).all():
                 axes.set_xlim(0, max(axes.get_xlim()[1], 0.05))
         panels[0, 0].set_yticks(range(len(names)), names)
@@ -39,8 +39,8 @@ def bar_charts(results: Results) -> Iterator[Picture]:
             figure,
             f"bars_{scenario}",
             f"{results.source['label']}, simulated: {results.describe_scenario(scenario)}",
-            f"Utility and deviation from meritocracy with {results.describe_scenario(scenario)}. Bars are means"
-            f" over {rows['repeat'].nunique()} repeats, and black lines are standard deviations.",
+            f"Utility, regret and deviation from meritocracy with {results.describe_scenario(scenario)}."
+            f" Bars are means over {rows['repeat'].nunique()} repeats; black lines are standard deviations.",
         )
 
 
@@ -69,7 +69,7 @@ def backtest(results: Results) -> Picture:
     figure, panels = grid(1, 2, 1 + 0.16 * len(names) * max(len(scenarios), 2), sharey=True)
     for axes, (measure, label) in zip(panels[0], panel_labels.items(), strict=True):
         for position, scenario in enumerate(scenarios):
-            rows = results.backtest.query("scenario == @scenario and measure == @measure")
+            rows = results.backtest.groupby(["scenario", "measure"]).get_group((scenario, measure))
             axes.errorbar(
                 rows["mean"],
                 np.arange(len(names)) + 0.7 * ((position + 0.5) / len(scenarios) - 0.5),
@@ -88,7 +88,7 @@ def backtest(results: Results) -> Picture:
         "backtest",
         f"{results.source['label']}: backtest, with no simulator",
         f"What the chosen students achieved, over {results.settings['backtest.pools']} pools, with"
-        f" {results.settings['claims.confidence']:.0%} intervals. A line that crosses zero shows no difference.",
+        f" {results.settings['claims.confidence']:.0%} intervals. One that crosses zero settles nothing.",
     )
 
 
@@ -121,7 +121,7 @@ def frontier(results: Results) -> Picture:
         figure,
         "frontier",
         f"{results.source['label']}, simulated: the price of parity",
-        "Utility lost, deviation from swap stability and each group's selection rate as parity loosens, on true"
-        " outcomes and averaged over repeats. At ε = 0 whole people seldom give exactly equal rates, so the best"
-        " set may be everyone or a size far from the usual; a stochastic policy such as linear avoids that.",
+        "Utility lost, deviation from swap stability and each group's selection rate as parity loosens, on"
+        " true outcomes and averaged over repeats. At ε = 0 whole people seldom give exactly equal rates, so"
+        " the best set may be everyone or an odd size; a stochastic policy such as linear avoids that.",
     )

@@ -10,6 +10,8 @@ from meritocracy.reports.canvas import STYLE, Picture
 from meritocracy.reports.landscape import landscape
 from meritocracy.reports.results import Results
 
+ROUNDING = 1e-9
+
 
 def draw_figures(results: Results) -> list[Picture]:
     with matplotlib.rc_context(STYLE):
@@ -24,8 +26,11 @@ def draw_figures(results: Results) -> list[Picture]:
         ]
 
 
-def _number(value: float, decimals: int = 3) -> str:
-    return "n/a" if value != value else f"{value:z,.{decimals}f}".replace("-", "−")
+def _number(value: float, decimals: int = 3, show_tiny: bool = False) -> str:
+    if value != value:
+        return "n/a"
+    tiny = show_tiny and ROUNDING < abs(value) < 10**-decimals
+    return (f"{value:.1e}" if tiny else f"{value:z,.{decimals}f}").replace("-", "−")
 
 
 def report_page(results: Results, pictures: list[Picture]) -> str:

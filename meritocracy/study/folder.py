@@ -9,6 +9,7 @@ from configobj import ConfigObj
 
 import meritocracy
 from meritocracy.errors import MeritError, suggestion
+from meritocracy.files import read_json, replacing, sha256, write_json
 from meritocracy.study.params import read_params, with_changes, write_params
 
 _PACKAGE = Path(meritocracy.__file__).resolve().parent
@@ -17,6 +18,7 @@ TEMPLATE = _PACKAGE / "_study" if (_PACKAGE / "_study").is_dir() else _PACKAGE.p
 PRESETS = Path(__file__).parent / "presets"
 # Linked, not copied, so that DVC sees an upgrade as a change to just the code that changed.
 LINKS = {"meritocracy": _PACKAGE, "stages": TEMPLATE / "stages", "pipelines": TEMPLATE / "pipelines"}
+GRAPH_RECORD = Path(".dvc/merit.json")
 COPIES = ["dvc.yaml", "prefect.yaml", ".dvc/config", ".dvc/.gitignore", ".dvcignore", ".gitignore"]
 
 
@@ -38,8 +40,30 @@ def set_local_dvc_option(root: Path, section: str, option: str, value: str | Non
         config.write()
 
 
+def _record_graph(root: Path) -> None:
+    write_json(root / GRAPH_RECORD, {"version": 1, "dvc.yaml": sha256(TEMPLATE / "dvc.yaml")})
+
+
+def graph_is_outdated(root: Path) -> bool:
+    """Whether the study's dvc.yaml came from a release whose graph differs from this one's."""
+    record = root / GRAPH_RECORD
+    return record.exists() and read_json(record)["dvc.yaml"] != sha256(TEMPLATE / "dvc.yaml")
+
+
+def _upgrade_graph(root: Path) -> None:
+    edited = sha256(root / "dvc.yaml") != read_json(root / GRAPH_RECORD)["dvc.yaml"]
+    with replacing(root / ("dvc.yaml.new" if edited else "dvc.yaml")) as scratch:
+        shutil.copyfile(TEMPLATE / "dvc.yaml", scratch)
+    _record_graph(root)
+    if edited:
+        raise MeritError(
+            f"This release has a new graph, and {root / 'dvc.yaml'} has edits of your own, so it was kept."
+            " Carry them over to dvc.yaml.new, and rename that to dvc.yaml before the next run."
+        )
+
+
 def prepare(root: Path) -> None:
-    """Point a study's links at this installation, and tell DVC whether the folder has git."""
+    """Fit a study to this installation, and tell DVC whether the folder has git."""
     for name, target in LINKS.items():
         link = root / name
         # A real folder is a checkout's own code. A link is lost when a study is zipped or copied.
@@ -48,6 +72,8 @@ def prepare(root: Path) -> None:
             fresh.symlink_to(target, target_is_directory=True)
             fresh.replace(link)
     set_local_dvc_option(root, "core", "no_scm", None if (root / ".git").exists() else "true")
+    if graph_is_outdated(root):
+        _upgrade_graph(root)
 
 
 def _params_for(dataset: str, data: Path | None) -> tuple[dict, dict[Path, Path]]:
@@ -92,6 +118,7 @@ def create_study(root: Path, dataset: str = "nsd", data: Path | None = None) -> 
         for origin, place in ({TEMPLATE / name: Path(name) for name in COPIES} | files).items():
             shutil.copyfile(origin, draft / place)
         write_params(draft / "params.yaml", params)
+        _record_graph(draft)
         root.mkdir(exist_ok=True)
         for entry in draft.iterdir():
             entry.rename(root / entry.name)

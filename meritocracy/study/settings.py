@@ -154,7 +154,7 @@ def _explain(problem: Any, missing: list[str]) -> str:
 def validate(params: dict[str, Any], origin: str = "params.yaml") -> Settings:
     if params.get("version") != FORMAT_VERSION:
         raise MeritError(
-            f"{origin}: version is {params.get('version')!r}, and this release reads version {FORMAT_VERSION}."
+            f"{origin}: version is {params.get('version')!r}; this release reads version {FORMAT_VERSION}."
             " A study made by a later release needs that release."
         )
     try:

@@ -2,10 +2,12 @@
 
 import os
 import sys
+import warnings
 from collections.abc import Callable
 from pathlib import Path
 
 from meritocracy.errors import MeritError
+from meritocracy.study.folder import graph_is_outdated
 from meritocracy.study.params import flatten, read_params
 from meritocracy.study.settings import Settings, load_settings
 
@@ -28,7 +30,10 @@ def _refuse_if_edited(before: Settings) -> None:
 
 def run_stage(stage: Callable[..., None]) -> None:
     """Call `stage` with the settings and the command's arguments."""
+    warnings.formatwarning = lambda message, *_, **__: f"Warning: {message}\n"
     try:
+        if graph_is_outdated(Path()):
+            raise MeritError("dvc.yaml is from another release. Run `merit init .` to bring it up to date.")
         settings = load_settings(Path())
         stage(settings, *sys.argv[1:])
         _refuse_if_edited(settings)

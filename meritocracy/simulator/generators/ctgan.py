@@ -11,7 +11,7 @@ from joblib import parallel_config
 from meritocracy.files import read_json, write_json
 from meritocracy.simulator.generators import Sampler
 
-# A number with this few values (a year, a priority, a constant) is learnt as a category, which keeps it valid.
+# A number with this few values (a year, a priority, a constant) is learnt as a category, to stay valid.
 MOST_DISCRETE_VALUES = 12
 
 torch.set_num_threads(1)  # samples differ between thread counts

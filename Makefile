@@ -1,0 +1,41 @@
+PYTHON ?= python3
+BIN := $(CURDIR)/.venv/bin
+export PATH := $(BIN):$(PATH)
+# Without cached bytecode, every stage would compile its libraries again.
+unexport PYTHONDONTWRITEBYTECODE
+
+# uv installs in seconds what takes pip minutes, but does not read pip's settings.
+FIND_LINKS := $(or $(PIP_FIND_LINKS),$(shell $(PYTHON) -m pip config get global.find-links 2>/dev/null))
+INSTALL := "$(BIN)/uv" pip install --python "$(BIN)/python" -c constraints.txt $(addprefix --find-links ,$(FIND_LINKS))
+
+.PHONY: install repro saber portalegre test lint benchmarks
+
+install: .venv/installed
+
+.venv/installed: pyproject.toml constraints.txt
+	$(PYTHON) -m venv .venv
+	"$(BIN)/python" -m pip install --quiet --disable-pip-version-check uv
+	$(INSTALL) --quiet -e ".[study,dev]"
+	test -e .git || "$(BIN)/dvc" config --local core.no_scm true
+	touch $@
+
+repro: install
+	"$(BIN)/dvc" repro
+
+# make saber DATA=path/to/the/download
+saber portalegre: install
+	test -d studies/$@ || "$(BIN)/merit" init studies/$@ --dataset $@ $(if $(DATA),--data "$(DATA)")
+	cd studies/$@ && "$(BIN)/dvc" repro
+
+test: install
+	"$(BIN)/pytest"
+
+lint: install
+	"$(BIN)/ruff" check .
+	"$(BIN)/ruff" format --check .
+	"$(BIN)/mypy"
+	"$(BIN)/lint-imports"
+
+benchmarks: install
+	$(INSTALL) --quiet -e ".[benchmarks]"
+	"$(BIN)/python" -m benchmarks

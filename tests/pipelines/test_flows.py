@@ -1,0 +1,108 @@
+"""The flows, with a real Prefect server."""
+
+import json
+import re
+import shutil
+
+import pandas as pd
+
+from tests.pipelines.processes import (
+    answers,
+    api,
+    background,
+    flow_runs,
+    task_runs,
+    wait_for_http,
+    wait_until,
+)
+from tests.studies import edit, logged_studies, query, run, stages_run
+
+
+def test_the_flow_matches_dvc_repro_and_shows_its_work(study, quick_study, server, prefect_url):
+    for folder in [".dvc/cache", "data/work", "results"]:
+        shutil.rmtree(study / folder)
+    (study / "mlflow.db").unlink()
+    run(study / "data", "merit", "run", **server)
+    assert (study / "results/metrics.csv").read_bytes() == (quick_study / "results/metrics.csv").read_bytes()
+    assert json.loads(run(study, "dvc", "status", "--json")) == {}
+
+    [flow_run] = flow_runs(prefect_url, study)
+    tasks = task_runs(prefect_url, flow_run)
+    assert set(tasks) == set(run(study, "dvc", "stage", "list", "--name-only").split())
+    assert {task["state_type"] for task in tasks.values()} == {"COMPLETED"}
+    assert {needed["id"] for needed in tasks["fit_outcomes"]["task_inputs"]["wait_for"]} == {
+        tasks["clean"]["id"]
+    }
+    one, other = tasks["train_generator"], tasks["fit_outcomes"]
+    assert one["start_time"] < other["end_time"] and other["start_time"] < one["end_time"]
+    logs = api(prefect_url, "logs", logs={"task_run_id": {"any_": [tasks["clean"]["id"]]}})
+    assert any("Source: made-up nsd" in log["message"] for log in logs)
+    [page] = api(prefect_url, "artifacts", artifacts={"flow_run_id": {"any_": [flow_run["id"]]}})
+    assert "| parity | linear |" in page["data"] and logged_studies(study)[0][0] in page["data"]
+    assert query(study, "SELECT DISTINCT value FROM tags WHERE key = 'prefect_run'") == [(flow_run["id"],)]
+
+
+def test_a_bad_setting_fails_once_with_the_stages_message(study, server, prefect_url):
+    edit(study, {"source.nsd.programme": "MADEUP-7Y"})
+    output = run(study, "merit", "run", succeeds=False, **server)
+    assert stages_run(output).count("clean") == 1 and "never holds 'MADEUP-7Y'" in output.splitlines()[-1]
+    tasks = task_runs(prefect_url, flow_runs(prefect_url, study)[0])
+    assert (tasks["clean"]["state_type"], tasks["clean"]["run_count"]) == ("FAILED", 1)
+    assert "train_generator" not in tasks
+
+
+def test_a_sweep_reuses_the_generator_and_leaves_the_study_as_it_was(study, server):
+    def contents():
+        return {file: file.read_bytes() for file in [study / "params.yaml", *study.glob("results/*.*")]}
+
+    before = contents()
+    refusal = run(study, "merit", "sweep", "--set", "selection.epsilon=0.2,7", succeeds=False, **server)
+    assert "At selection.epsilon=7" in refusal and stages_run(refusal) == []
+
+    output = run(study, "merit", "sweep", "--set", "selection.epsilon=0.1,0.3", **server)
+    assert "train_generator" not in stages_run(output)
+    assert [re.search(r"ε=\S+", name)[0] for name, _ in logged_studies(study)] == ["ε=0.1", "ε=0.3"]
+    assert contents() == before
+    assert json.loads(run(study, "dvc", "status", "--json")) == {}
+
+
+def test_a_schedule_does_nothing_until_the_raw_data_change(study):
+    """`merit serve` starts its own server here. The sixth cron field is seconds."""
+    edit(study, {"orchestration.cron": "* * * * * */20", "orchestration.timezone": "Europe/Oslo"})
+    quick = {"PREFECT_RUNNER_POLL_FREQUENCY": "2"}
+    with background(study, "merit", "serve", "--port", 0, **quick) as serving:
+        url = wait_until(lambda: re.search(r"Prefect API: (\S+)", serving.output()), serving)[1]
+
+        def what_ran():
+            done = [run for run in flow_runs(url, study) if run["state_type"] == "COMPLETED"]
+            return [
+                {name for name, task in task_runs(url, run).items() if task["state_name"] != "Cached"}
+                for run in done
+            ]
+
+        # Only `check` has work, since the cron setting changed; `track` looks at the moved store.
+        assert wait_until(what_ran, serving)[0] <= {"check", "track"}
+        wait_until(lambda: set() in what_ran(), serving)
+        assert len(logged_studies(study)) == 1
+
+        exams = pd.read_csv(study / "data/raw/exams.csv", dtype=str)
+        exams.replace({"Karakter": {"C": "A"}}).to_csv(study / "new.csv", index=False)
+        (study / "new.csv").replace(study / "data/raw/exams.csv")
+        redone = wait_until(lambda: [ran for ran in what_ran() if "metrics" in ran], serving)[0]
+        assert {"sources@exams", "clean", "fit_outcomes", "optimise@linear"} <= redone
+        assert not {"sources@applications", "train_generator"} & redone
+        (_, _), (name, status) = logged_studies(study)
+        assert "data=" in name and status == "FINISHED"
+
+        serving.terminate()
+        assert serving.wait(60) == 0 and not answers(f"{url}/health")
+
+
+def test_ui_opens_the_store_from_inside_the_study(study):
+    with background(study / "results/figures", "merit", "ui", "--port", 0) as ui:
+        url = wait_until(lambda: re.search(r"MLflow UI: (\S+)", ui.output()), ui)[1]
+        wait_for_http(f"{url}/api/2.0/mlflow/experiments/get-by-name?experiment_name=meritocracy", ui)
+        [(parent,)] = query(study, "SELECT run_uuid FROM tags WHERE key = 'level' AND value = 'study'")
+        assert answers(f"{url}/get-artifact?run_uuid={parent}&path=figures/frontier.png")
+        ui.terminate()
+        assert ui.wait(60) == 0 and not answers(f"{url}/health")

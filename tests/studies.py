@@ -1,0 +1,83 @@
+"""Small real studies, and the commands that users run in them."""
+
+import os
+import shutil
+import sqlite3
+import subprocess
+import sys
+from contextlib import closing
+from pathlib import Path
+
+import pytest
+
+from meritocracy.study.params import read_params, with_changes, write_params
+from meritocracy.study.settings import validate
+
+REPOSITORY = Path(__file__).parents[1]
+REAL_DATA = REPOSITORY.parent / "shared" / "data"
+needs_real_data = pytest.mark.skipif(not REAL_DATA.is_dir(), reason="the real data sets are not at hand")
+
+SMALL = {
+    "made_up.applicants": 2000,
+    "generator.epochs": 1,
+    "simulation.repeats": 2,
+    "simulation.past_admits": 100,
+    "simulation.pool_size": 60,
+    "selection.cost": 0.15,
+    "optimiser.updates": 40,
+    "backtest.pools": 2,
+    "frontier.epsilons": [0.05, 1],
+}
+QUICK = SMALL | {"generator.method": "copula", "algorithms": ["linear"]}
+
+
+def settings_with(changes=None):
+    return validate(with_changes(read_params(REPOSITORY / "params.yaml"), changes or {}))
+
+
+def edit(study, changes):
+    write_params(study / "params.yaml", with_changes(read_params(study / "params.yaml"), changes))
+
+
+def environment(programs=Path(sys.executable).parent, **variables):
+    """No test may reach a server or store of the person who runs it."""
+    ours = ("MLFLOW_", "PREFECT_", "DVC_", "PYTHONPATH", "VIRTUAL_ENV")
+    kept = {name: value for name, value in os.environ.items() if not name.startswith(ours)}
+    return kept | {"PATH": f"{programs}{os.pathsep}{os.environ['PATH']}", "DO_NOT_TRACK": "1"} | variables
+
+
+def run(folder, *command, succeeds=True, **variables):
+    done = subprocess.run(
+        list(map(str, command)),
+        cwd=folder,
+        env=environment(**variables),
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        text=True,
+        timeout=600,
+    )
+    assert (done.returncode == 0) == succeeds, done.stdout
+    assert succeeds or "Traceback" not in done.stdout, done.stdout
+    return done.stdout
+
+
+def stages_run(output):
+    return [line.split("'")[-2] for line in output.splitlines() if "Running stage '" in line]
+
+
+def copy_of(study, folder):
+    return shutil.copytree(study, folder / "a study", symlinks=True)
+
+
+def logged_studies(study):
+    """(name, status) of each parent run that is not deleted."""
+    return query(
+        study,
+        "SELECT name, status FROM runs JOIN tags USING (run_uuid)"
+        " WHERE key = 'level' AND value = 'study' AND lifecycle_stage = 'active' ORDER BY start_time",
+    )
+
+
+def query(study, sql):
+    with closing(sqlite3.connect(study / "mlflow.db", timeout=60)) as database:
+        return database.execute(sql).fetchall()
