@@ -8,11 +8,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from meritocracy.measures.estimates import DEFAULT_SAMPLES, require_affordable, sample_mean
-from meritocracy.measures.expectations import Expectation, expectation, require_utility
+from meritocracy.measures.expectations import Expectation, check_sampling, expectation, require_utility
 from meritocracy.policies import Egalitarian, Policy
 from meritocracy.policies.independent import as_policy
 from meritocracy.utilities import Linear, LogLinear, Utility
-from meritocracy.utilities.checks import Floats, whole_number
+from meritocracy.utilities.checks import Floats
 from meritocracy.utilities.set_function import MOST_ENUMERATED
 
 
@@ -50,7 +50,8 @@ def shapley(u: Utility, *, samples: int = DEFAULT_SAMPLES, seed: int = 0) -> Flo
     if u.n <= MOST_ENUMERATED:
         policy = Egalitarian(u.n)
         return emc(u, policy) * policy.harmonic_number
-    require_affordable(whole_number(samples, "samples", minimum=2) * (u.n + 1))
+    check_sampling(samples, seed)
+    require_affordable(samples * (u.n + 1))
     rng = np.random.default_rng(seed)
     arrived = np.arange(u.n + 1)[:, None]
     places = (rng.permutation(u.n) for _ in range(samples))

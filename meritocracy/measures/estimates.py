@@ -1,6 +1,6 @@
 """Results that were sampled. They behave as exact ones do, and also carry `standard_error`."""
 
-from typing import Any, Self
+from typing import Any, Self, SupportsIndex
 
 import numpy as np
 
@@ -26,6 +26,11 @@ class Estimates(np.ndarray):
     def __array_wrap__(self, array: np.ndarray, context: Any = None, return_scalar: bool = False) -> Any:
         # The errors do not describe anything computed from the estimates.
         return array[()] if return_scalar else array.view(np.ndarray)
+
+    def __reduce_ex__(self, protocol: SupportsIndex) -> Any:
+        if not hasattr(self, "standard_error"):  # as for a slice
+            return np.asarray(self).__reduce_ex__(protocol)
+        return with_errors, (np.asarray(self), self.standard_error)
 
 
 def with_errors(values: Floats, errors: Floats) -> Estimates:

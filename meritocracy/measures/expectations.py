@@ -36,7 +36,7 @@ class Expectation(Protocol):
 
 def expectation(u: Utility, policy: Policy, samples: int, seed: int) -> Expectation:
     """The cheapest exact method that applies, or failing that a sample of sets."""
-    whole_number(samples, "samples", minimum=2)
+    check_sampling(samples, seed)
     if isinstance(u, Linear):
         return Additive(u, policy.probabilities)
     if isinstance(u, LogLinear):
@@ -51,6 +51,11 @@ def expectation(u: Utility, policy: Policy, samples: int, seed: int) -> Expectat
     if isinstance(u, LogLinear) and not isinstance(policy, Independent):
         return Integrated(u, *support)
     return OverSets(u, *support)
+
+
+def check_sampling(samples: int, seed: int) -> None:
+    whole_number(samples, "samples", minimum=2)
+    whole_number(seed, "seed")
 
 
 def require_utility(u: Utility) -> Utility:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from meritocracy.measures.expectations import Expectation, SwapGains, expectation
+from meritocracy.measures.expectations import Expectation, SwapGains, check_sampling, expectation
 from meritocracy.policies import Explicit, Policy
 from meritocracy.policies.independent import Independent
 from meritocracy.utilities import LogLinear, Utility
@@ -37,6 +37,7 @@ class Swaps(NamedTuple):
 
 
 def swaps(u: Utility, policy: Policy, samples: int, seed: int) -> Swaps:
+    check_sampling(samples, seed)
     rng = np.random.default_rng(seed)
     decided = isinstance(policy, Independent) and not policy.undecided.any()
     if decided and isinstance(u, LogLinear) and u.distribution is None:

@@ -6,7 +6,7 @@ import numpy as np
 
 from meritocracy.optimum.cells import Cells, places_within
 from meritocracy.optimum.clusters import extremes, kinds
-from meritocracy.optimum.objective import Objective
+from meritocracy.optimum.objective import Objective, worth_at
 from meritocracy.utilities.checks import Booleans, Floats, Integers
 
 _SHORTLIST = 64  # on each side of the margin, shared among the cells
@@ -42,7 +42,7 @@ def exchange(
     features = np.vstack([objective.features[:, queues[starts]].T, np.zeros(len(objective.features))])
     costs = np.append(np.full(len(sizes), objective.cost), 0)
     selected[movable] = False
-    other_totals, other_counts = objective.features @ selected, cells.head_counts(selected)
+    other_totals, other_counts = objective.totals(selected), cells.head_counts(selected)
 
     for _ in range(_MOST_EXCHANGES):
         totals = other_totals + taken @ features[:-1]
@@ -82,7 +82,7 @@ def exchange(
 
 def _near_margin(objective: Objective, cells: Cells, selected: Booleans, movable: Integers) -> Integers:
     """Those closest in worth to their cell's weakest member or strongest outsider."""
-    worth = objective.slopes(objective.features @ selected) @ objective.features.take(movable, axis=1)
+    worth = worth_at(objective.slopes(objective.totals(selected)), objective.features.take(movable, axis=1))
     inside = selected[movable]
     sides, scores = 2 * cells.cell_of[movable] + inside, np.where(inside, worth, -worth)
     distances = scores - extremes(sides, scores, 2 * cells.count)[0, sides]

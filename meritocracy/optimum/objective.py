@@ -31,8 +31,11 @@ class Objective(ABC):
     def planes(self, totals: Floats) -> tuple[Floats, Floats]:
         """A slope for each feature and a height for each term: planes that no set rises above."""
 
+    def totals(self, selected: Booleans) -> Floats:
+        return self.features.compress(selected, axis=1).sum(axis=1)
+
     def value(self, selected: Booleans) -> float:
-        return float(self.benefit(self.features @ selected)) - self.cost * np.count_nonzero(selected)
+        return float(self.benefit(self.totals(selected))) - self.cost * np.count_nonzero(selected)
 
 
 class Sum(Objective):
@@ -114,6 +117,11 @@ class ExpectedLogarithms(Objective):
     def planes(self, totals: Floats) -> tuple[Floats, Floats]:
         slopes = self.slopes(totals)
         return slopes, self._heights - np.bincount(self.term_of, slopes * (1 + totals))
+
+
+def worth_at(slopes: Floats, features: Floats) -> Floats:
+    """slopes @ features, without BLAS, whose threads make so thin a product slower on a busy machine."""
+    return np.einsum("m,mn->n", slopes, features)
 
 
 def objective_of(u: Linear | LogLinear, order: Integers) -> Objective:

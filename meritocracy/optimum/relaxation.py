@@ -11,7 +11,7 @@ import numpy as np
 
 from meritocracy.optimum.cells import Cells
 from meritocracy.optimum.clusters import Clusters
-from meritocracy.optimum.objective import Objective
+from meritocracy.optimum.objective import Objective, worth_at
 from meritocracy.optimum.programme import Programme, Vertex
 from meritocracy.utilities.checks import Booleans, Floats, Integers
 
@@ -60,7 +60,7 @@ class Relaxation:
         """`guess` and `size` are a rough idea of the best set's totals and head count, for scaling."""
         self._objective, self._cells = objective, cells
         self.clusters = Clusters(objective.features.take(free, axis=1), cells.cell_of[free])
-        self.settled_totals, self.settled_counts = objective.features @ settled, cells.head_counts(settled)
+        self.settled_totals, self.settled_counts = objective.totals(settled), cells.head_counts(settled)
         self._open_counts = np.bincount(self.clusters.cells, self.clusters.sizes, cells.count)
         self.first_cell, self.first_cluster = len(cells.lower), len(cells.lower) + cells.count
         self._magnitude = float(objective.slopes(guess) @ guess) or 1.0
@@ -269,7 +269,7 @@ class Relaxation:
         clusters, cell_prices = self.clusters, duals[self._cell_rows]
         worth = slopes @ clusters.means
         bound, tally_prices, band_shares = self._bound_of_counts(region, duals, worth, self._objective.cost)
-        people = slopes @ clusters.features
+        people = worth_at(slopes, clusters.features)
         people -= cell_prices[clusters.cell_of]
         apart = np.bincount(clusters.cluster_of, np.maximum(people, 0), len(clusters))
         together = clusters.sizes * np.maximum(worth - cell_prices[clusters.cells], 0)

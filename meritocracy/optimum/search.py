@@ -8,6 +8,7 @@ import numpy as np
 
 from meritocracy.optimum.branching import WHOLE, Branch, branches, last_resort
 from meritocracy.optimum.cells import Cells, places_within
+from meritocracy.optimum.contenders import contenders
 from meritocracy.optimum.exchanges import exchange
 from meritocracy.optimum.lot import settle_by_lot
 from meritocracy.optimum.objective import Objective
@@ -29,7 +30,7 @@ class Search:
         self.best: Booleans | None = None
         self.bound = np.inf
         self._value = -np.inf
-        self._free = np.flatnonzero(~cells.forced_in & ~cells.forced_out)
+        self._free = contenders(objective.features, cells)
         self._settled = cells.forced_in.copy()
         self._root: Prices | None = None
         self._visited = 0
@@ -115,7 +116,7 @@ class Search:
         size = self._likely_size
         guess = self._everyone * size / len(self._settled)
         if self._dived and self.best is not None and self.best.any():
-            size, found = int(self.best.sum()), self._objective.features @ self.best
+            size, found = int(self.best.sum()), self._objective.totals(self.best)
             guess = np.where(found > 0, found, guess)
         return Relaxation(self._objective, self._cells, self._free, self._settled, guess, size)
 

@@ -3,7 +3,9 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from meritocracy.utilities.checks import Floats, distributions, non_negative
+from meritocracy.utilities.checks import Floats, distributions, non_negative, refuse_any
+
+LARGEST_OUTCOME = 1e100  # Keeps totals, and their ratios to the floor, far from overflow.
 
 
 class GradeDistribution:
@@ -27,5 +29,6 @@ def read_outcomes(
     """The N × J outcomes (their means, if uncertain) and the J weights, checked."""
     means = outcomes.means if isinstance(outcomes, GradeDistribution) else outcomes
     table = non_negative(means, "outcomes", "N", "J")
+    refuse_any(table > LARGEST_OUTCOME, table, "outcomes", f"at most {LARGEST_OUTCOME:g}")
     count = table.shape[1]
     return table, non_negative(np.ones(count) if weights is None else weights, "weights", count)

@@ -46,7 +46,7 @@ class LaplaceIntegrals:
         self._weights = weights
         self._n, count = outcomes.shape
         if distribution is None:
-            self.largest_totals = floor + np.ones(self._n) @ outcomes
+            self.largest_totals = floor + np.einsum("nj->j", outcomes)
         else:
             self.largest_totals = np.full(count, floor + self._n * distribution.grades.max())
 

@@ -5,12 +5,9 @@ from numpy.typing import ArrayLike
 
 from meritocracy.errors import MeritError
 from meritocracy.utilities.base import Utility
-from meritocracy.utilities.checks import Booleans, Floats, number, refuse_any
-from meritocracy.utilities.grades import GradeDistribution, read_outcomes
+from meritocracy.utilities.checks import Booleans, Floats, number
+from meritocracy.utilities.grades import LARGEST_OUTCOME, GradeDistribution, read_outcomes
 from meritocracy.utilities.laplace import LaplaceIntegrals
-
-# Keeps totals, and their ratios to the floor, far from overflow.
-_LARGEST_SCALE = 1e100
 
 
 class LogLinear(Utility):
@@ -28,13 +25,12 @@ class LogLinear(Utility):
         weights: ArrayLike | None = None,
     ) -> None:
         self.outcomes, self.weights = read_outcomes(outcomes, weights)
-        refuse_any(self.outcomes > _LARGEST_SCALE, self.outcomes, "outcomes", f"at most {_LARGEST_SCALE:g}")
         self.distribution = outcomes if isinstance(outcomes, GradeDistribution) else None
         self.cost = number(cost, "cost", minimum=0)
         self.floor = number(floor, "floor")
-        if self.floor < 1 / _LARGEST_SCALE:
+        if self.floor < 1 / LARGEST_OUTCOME:
             raise MeritError(
-                f"floor is {floor}, but must be at least {1 / _LARGEST_SCALE:g}: "
+                f"floor is {floor}, but must be at least {1 / LARGEST_OUTCOME:g}: "
                 "without one, the empty set's utility is minus infinity."
             )
         self.n = len(self.outcomes)

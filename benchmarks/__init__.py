@@ -1,0 +1,1 @@
+"""Measurements of the library beside its peers: python -m benchmarks"""

@@ -1,0 +1,159 @@
+"""`select` against enumeration and SCIP, and what it claims when it is cut short."""
+
+import numpy as np
+import pytest
+from pytest import approx
+
+from benchmarks.peers import scip
+from benchmarks.pools import Pool
+from meritocracy import (
+    Exclude,
+    GradeDistribution,
+    Include,
+    InfeasibleError,
+    Linear,
+    LogLinear,
+    Parity,
+    Quota,
+    SetFunction,
+    dev_swap,
+    select,
+)
+from meritocracy.optimum import clusters, contenders, exchanges, programme, search
+from tests.maths.problems import KINDS, allowed_sets, outcomes_of_kind, random_rules, random_utility
+
+pytestmark = pytest.mark.filterwarnings("ignore:Only the empty set")
+
+
+def assert_agrees_with_enumeration(u, seats, rules, seed):
+    sets = allowed_sets(u.n, seats, rules)
+    if len(sets) == 0:
+        with pytest.raises(InfeasibleError):
+            select(u, seats, rules, seed)
+        return
+    best, highest = select(u, seats, rules, seed), u.values(sets).max()
+    assert (sets == best.selected).all(axis=1).any()
+    assert best.utility == u(best.selected) == approx(highest, rel=0, abs=1e-8)
+    assert highest - 1e-11 <= best.upper_bound <= highest + 1e-6 and best.optimal
+
+
+def random_problem(seed):
+    rng = np.random.default_rng(seed)
+    u = random_utility(rng, int(rng.integers(1, 13)))
+    return u, *random_rules(rng, u.n), seed
+
+
+@pytest.mark.parametrize("seed", range(150))
+def test_select_agrees_with_enumeration(seed):
+    assert_agrees_with_enumeration(*random_problem(seed))
+
+
+@pytest.mark.parametrize("seed", range(150, 270))
+def test_the_methods_for_large_pools_agree_with_enumeration(monkeypatch, seed):
+    monkeypatch.setattr(clusters, "_FEW_PEOPLE", 0)
+    monkeypatch.setattr(clusters, "_SMALL_CLUSTER", 2)
+    monkeypatch.setattr(clusters, "_PARTS_PER_SIGN", 1)
+    monkeypatch.setattr(contenders, "_CROWDED", 1e-9)
+    monkeypatch.setattr(exchanges, "_MOST_CONSIDERED", 3)
+    monkeypatch.setattr(search, "_WORTH_SHRINKING", 0)
+    # Exchanges alone would find most small optima, and hide a bound that closed the wrong region.
+    monkeypatch.setattr(search, "exchange", lambda _objective, _cells, selected, *_, **__: selected)
+    assert_agrees_with_enumeration(*random_problem(seed))
+
+
+@pytest.mark.parametrize("seed", range(15))
+def test_any_function_of_a_set_is_maximised_under_the_rules(seed):
+    rng = np.random.default_rng(seed)
+    frequencies = rng.normal(size=8)
+    assert_agrees_with_enumeration(
+        SetFunction(lambda a: np.sin(9 * a @ frequencies), 8), *random_rules(rng, 8), seed
+    )
+
+
+@pytest.mark.parametrize("kind", ["smooth", "specialists", "ties"])
+@pytest.mark.parametrize(("n", "seats"), [(120, None), (400, 50)])
+def test_select_agrees_with_scip(kind, n, seats):
+    pytest.importorskip("pyscipopt")
+    pool = Pool(n, seed=0)
+    outcomes = outcomes_of_kind(kind, np.random.default_rng(n), n) * (1 + pool.gender[:, None])
+    u, rules = LogLinear(outcomes, pool.cost), pool.many_rules()
+    best, theirs = select(u, seats, rules), u(scip(u, seats, rules, seconds=60)())
+    assert best.optimal and theirs <= best.upper_bound + 1e-11
+    assert best.utility == approx(theirs, rel=0, abs=5e-6)
+
+
+def test_a_linear_utility_under_parity_matches_trying_every_pair_of_head_counts():
+    pool = Pool(3000, seed=1)
+    u = Linear(pool.outcomes, cost=1.8)
+    ranked = [np.sort(u.worth[pool.gender == value])[::-1] for value in (False, True)]
+    men, women = (np.append(0, np.cumsum(worth)) for worth in ranked)
+    gaps = np.abs(np.linspace(0, 1, len(men))[:, None] - np.linspace(0, 1, len(women)))
+    highest = (men[:, None] + women)[gaps <= 0.02 + 1e-12].max()
+    assert select(u, constraints=[Parity(pool.gender, 0.02)]).utility == approx(highest, rel=0, abs=1e-6)
+
+
+@pytest.mark.parametrize("tied", [False, True])
+def test_a_large_pool_with_many_rules_is_proved(tied):
+    pool = Pool(20_000, seed=0)
+    rules = [*pool.many_rules(), Include(np.arange(pool.n) < 30), Exclude(np.arange(pool.n) >= pool.n - 500)]
+    best = select(LogLinear(pool.grades if tied else pool.outcomes, pool.cost), 4000, rules)
+    assert best.optimal and 0 <= best.gap <= 1e-6
+    assert best.selected.sum() == 4000 and all(rule.holds(best.selected) for rule in rules)
+
+
+@pytest.mark.parametrize("seats", [1, 2, 4, 60])
+@pytest.mark.parametrize("kind", [kind for kind in KINDS if kind != "equal totals"])
+def test_a_few_seats_among_thousands_leave_no_swap_that_gains(kind, seats):
+    u = LogLinear(outcomes_of_kind(kind, np.random.default_rng(0), 5000), cost=0)
+    best = select(u, seats)
+    assert best.optimal and dev_swap(u, best.selected) == approx(0, abs=1e-12)
+
+
+def test_uncertain_grades_prefer_the_safe_applicant_and_are_proved_in_a_large_pool():
+    risky_and_safe = GradeDistribution([0, 2, 5], [[[0.5, 0, 0.5]], [[0, 1, 0]]])
+    assert select(LogLinear(risky_and_safe), seats=1).selected.tolist() == [False, True]
+    pool = Pool(600, seed=0)
+    u = LogLinear(pool.uncertain_grades(), pool.cost)
+    best, on_means = (
+        select(u, None, pool.parity()),
+        select(LogLinear(u.outcomes, u.cost), None, pool.parity()),
+    )
+    assert best.optimal and u(on_means.selected) <= best.upper_bound < on_means.upper_bound
+
+
+def test_out_of_time_it_keeps_the_rules_and_claims_only_what_it_proved():
+    pool = Pool(5000, seed=0)
+    hurried = select(pool.utility(), constraints=pool.many_rules(), time_limit=0)
+    best = select(pool.utility(), constraints=pool.many_rules())
+    assert all(rule.holds(hurried.selected) for rule in pool.many_rules())
+    assert not hurried.optimal and hurried.gap > 1e-6
+    assert hurried.utility < best.utility <= hurried.upper_bound
+
+
+def test_a_failing_solver_is_never_taken_for_a_proof(monkeypatch):
+    monkeypatch.setattr(programme.Programme, "solve", lambda *_: None)
+    found = select(Pool(50, seed=0).utility(), seats=10)
+    monkeypatch.undo()
+    assert not found.optimal and found.upper_bound >= select(Pool(50, seed=0).utility(), seats=10).utility
+
+
+def test_the_bound_stays_true_when_the_solver_gives_wrong_prices(monkeypatch):
+    pool, rng, solve = Pool(12, seed=0), np.random.default_rng(0), programme.Programme.solve
+
+    def noisy(*arguments):
+        vertex = solve(*arguments)
+        return vertex and vertex._replace(duals=vertex.duals * rng.uniform(0.8, 1.2, len(vertex.duals)))
+
+    monkeypatch.setattr(programme.Programme, "solve", noisy)
+    highest = pool.utility().values(allowed_sets(12, 6, pool.parity())).max()
+    assert select(pool.utility(), 6, pool.parity()).upper_bound >= highest - 1e-12
+
+
+def test_rules_hold_at_their_edges_and_in_expectation():
+    groups, four_and_three = np.repeat(["a", "b"], 10), np.isin(np.arange(20), [0, 1, 2, 3, 10, 11, 12])
+    assert Parity(groups, 0.1).holds(four_and_three) and not Parity(groups, 0.0999).holds(four_and_three)
+    assert Parity(["a", None, "b"], 0, among=[True, False, True]).holds([1, 0, 1])
+    assert Quota(groups == "a", 1, 1).holds(np.full(20, 0.1))
+    assert not Quota(groups == "a", maximum=3).holds(four_and_three)
+    assert Include([True, False]).holds([1, 0]) and not Include([True, False]).holds([0.99, 1])
+    assert Exclude([True, False]).holds([0, 1]) and not Exclude([True, False]).holds([0.01, 0])
