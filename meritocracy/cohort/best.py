@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from meritocracy import LogLinear, Selection
-from meritocracy.cohort.partial_parity import select_in_order
+from meritocracy import LogLinear, Selection, select
 from meritocracy.cohort.pool import Pool
 from meritocracy.cohort.rules import CountingRule
 from meritocracy.cohort.settings import Settings
+from meritocracy.cohort.swaps import DecisionSwaps
 from meritocracy.cohort.ties import Standing, settle_ties, standing_of
 
 
@@ -45,12 +45,13 @@ def find_best(u: LogLinear, pool: Pool, settings: Settings) -> Best:
             action="ignore", category=UserWarning
         ):  # Its `note` is reported instead.
             constraints = [rule.rule for rule in pool.commitments + rules]
-            return select_in_order(u, pool.seats, constraints, settings.time_limit)
+            # The pool already stands in the order of the lot.
+            return select(u, pool.seats, constraints, seed=None, time_limit=settings.time_limit)
 
     proof = solve(u, pool.rules)
     binding = pool.commitments + pool.rules
     if _audited_is_best(u, pool, proof):
-        standing = standing_of(u, np.asarray(pool.decision, bool), binding)
+        standing = standing_of(DecisionSwaps(u, np.asarray(pool.decision), binding))
     else:
         standing = settle_ties(u, proof.selected, binding)
 

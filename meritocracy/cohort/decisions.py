@@ -23,7 +23,9 @@ def decision_columns(found: Assessment) -> Columns:
     margins = np.where(np.abs(found.closest.gain) <= found.swaps.tie, 0, -found.closest.gain)
 
     def numbers(values: np.ndarray, digits: int = 6) -> list[str]:
-        return [f"{value:.{digits}g}" if abs(value) < np.inf else "" for value in values[order].tolist()]
+        distinct, codes = np.unique(values[order].astype(float), return_inverse=True)
+        cells = [f"{value:.{digits}g}" if abs(value) < np.inf else "" for value in distinct.tolist()]
+        return np.array(cells, object)[codes].tolist()
 
     def texts(values: np.ndarray) -> list[str]:
         return values[order].tolist()

@@ -129,8 +129,8 @@ def _weak_outcomes(accuracy: dict[str, dict[str, Any]]) -> list[str]:
 
 def _protected_features(features: list[str], group_columns: list[str]) -> list[str]:
     return [
-        f"The feature {name!r} is, or looks like, a protected characteristic. Applicants who differ only in it "
-        "get different predictions, which may be unlawful."
+        f"The feature {name!r} is, or looks like, a protected characteristic. Applicants who differ only "
+        "in it get different predictions, which may be unlawful."
         for name in features
         if fold(name) in map(fold, group_columns) or _PROTECTED.search(fold(name))
     ]

@@ -22,6 +22,8 @@ def read_outcomes(
             # The rest of the column is still checked, so that one run names every fault.
             try:
                 readable = table.is_number(name)
+                if mapping is None and not readable.any():
+                    problems.add(f"To give the labels of {name!r} numbers, add --map '{name}:LABEL=1,...'.")
                 outcomes[readable, position] = table.where(readable).numbers(name, mapping)
                 outcomes[table.labels(name) == "", position] = np.nan
             except MeritError:

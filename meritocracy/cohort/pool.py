@@ -77,6 +77,8 @@ def load_pool(settings: Settings, problems: Problems) -> Pool:
     problems.refuse()
 
     seats, assumptions = settings.seats, [f"{table.path.name}: {sentence}" for sentence in table.assumptions]
+    if settings.id is None:
+        assumptions.append("With no --id, each applicant's id is their row number in the sheet.")
     if decision is not None and seats is None and settings.cost is None:
         seats = math.ceil(round(decision.sum(), 6))
         assumptions.append(
@@ -110,6 +112,9 @@ def _ids(table: Table, column: str | None, problems: Problems) -> np.ndarray:
     if column is not None:
         with problems.gathering():
             return table.ids(column)
+    else:
+        with problems.gathering():
+            table.where(np.array([-1])).refuse_totals(table.columns[0])
     return table.row_numbers.astype(str).astype(object)
 
 

@@ -40,8 +40,8 @@ def explain(pool: Pool, best: Best) -> Reasons:
         np.ones(n, bool),
         "clear",
         inside,
-        "Clearly in: the cohort is better with them than with anyone who could take their place.",
-        "Clearly out: the cohort would be worse with them in place of anyone they could replace.",
+        "Clearly in: swapping them out would weaken the cohort.",
+        "Clearly out: swapping them in would weaken the cohort.",
     )
     can_flip = inside | (pool.seats is None or inside.sum() < pool.seats)
     flip_loss = np.where(can_flip, np.abs(swaps.contributions), np.inf)
@@ -74,8 +74,8 @@ def explain(pool: Pool, best: Best) -> Reasons:
             best.standing.tied,
             "tie",
             inside,
-            "Tied: an equally good cohort leaves them out.",
-            "Tied: an equally good cohort includes them.",
+            "Tied: the best cohort would be as good without them.",
+            "Tied: the best cohort would be as good with them.",
         )
     reasons.basis[pool.offered], reasons.sentence[pool.offered] = "offered", "In: the offer was already made."
     reasons.basis[pool.declined], reasons.sentence[pool.declined] = "declined", "Out: declined."
@@ -103,6 +103,10 @@ def _give_rules(reasons: Reasons, pool: Pool, best: Best) -> None:
 
 
 def _compare(reasons: Reasons, decision: np.ndarray, in_best: np.ndarray) -> None:
+    """An audit's margins are those of the decision, so its reasons must say that they speak of the best."""
+    for basis, ending in ("clear", "agrees"), ("narrow", "agrees, but only just"):
+        sentences = (f"{basis.title()}ly {side}: the best cohort {ending}." for side in ("in", "out"))
+        reasons.give(reasons.basis == basis, basis, in_best, *sentences)
     reasons.give(
         decision != in_best,
         "differs",

@@ -17,7 +17,7 @@ _WAITING_SHOWN = 10
 
 
 def report_page(found: Assessment, summary: Summary, columns: Columns) -> str:
-    settings = found.settings
+    settings, waiting = found.settings, found.waiting_list[:_WAITING_SHOWN]
     return render(
         "meritocracy.cohort",
         "report.html",
@@ -32,10 +32,7 @@ def report_page(found: Assessment, summary: Summary, columns: Columns) -> str:
         narrow=NARROW,
         weak_r2=WEAK_R2,
         histogram=_histogram(found),
-        waiting=[
-            (found.pool.ids[person], found.swaps.contributions[person])
-            for person in found.waiting_list[:_WAITING_SHOWN]
-        ],
+        waiting=list(zip(found.pool.ids[waiting], found.swaps.contributions[waiting], strict=True)),
         table={name: _packed(cells) for name, cells in columns.items()},
     )
 

@@ -8,7 +8,6 @@ import numpy as np
 
 from meritocracy import Exclude, Include, Parity, Quota, Rule
 from meritocracy.cohort.groups import MOST_GROUPS, Grouping
-from meritocracy.cohort.partial_parity import PartialParity
 from meritocracy.cohort.syntax import ParitySpec, QuotaSpec
 from meritocracy.errors import MeritError
 from meritocracy.optimum.rules import ROUNDING
@@ -63,7 +62,8 @@ def parity_rule(spec: ParitySpec, grouping: Grouping) -> CountingRule:
         return np.ptp((counts / sizes)[..., known], axis=-1)
 
     return CountingRule(
-        Parity(grouping.codes, spec.eps, name) if known.all() else PartialParity(grouping, spec.eps, name),
+        # As a group of their own, one empty cell would have a rate of 0 or 1 and drag the others along.
+        Parity(grouping.codes, spec.eps, name, among=known[grouping.codes]),
         grouping.codes,
         breach=lambda counts: np.maximum(gap(counts) - spec.eps, 0),
         describe=lambda counts: f"gap of {gap(counts):.3f}",

@@ -4,7 +4,8 @@ Two people swap by trading their chances of selection. For a plain decision, one
 """
 
 from abc import ABC, abstractmethod
-from typing import NamedTuple
+from copy import copy
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -34,9 +35,15 @@ class Swaps(ABC):
     def __init__(self, u: LogLinear, chances: np.ndarray, rules: list[CountingRule]) -> None:
         self.u, self.chances, self.rules = u, chances.astype(float), rules
         self.cells = row_codes([rule.codes for rule in rules], u.n)
-        self.contributions = gradient(u, self.chances)
-        # Gains this small beside one person's worth are rounding.
-        self.tie = 1e-11 * u.weights.sum() / max(self.chances.sum(), 1)
+
+    @property
+    def contributions(self) -> np.ndarray:
+        return gradient(self.u, self.chances)
+
+    @property
+    def tie(self) -> float:
+        """Gains this small beside one person's worth are rounding."""
+        return 1e-11 * self.u.weights.sum() / max(self.chances.sum(), 1)
 
     @abstractmethod
     def gains(self, people: np.ndarray, partners: np.ndarray) -> np.ndarray:
@@ -82,12 +89,22 @@ class DecisionSwaps(Swaps):
 
     def __init__(self, u: LogLinear, chances: np.ndarray, rules: list[CountingRule]) -> None:
         super().__init__(u, chances, rules)
-        self._selected = self.chances == 1
+        self._profiles = row_codes([self.cells, *u.outcomes.T], u.n)
+        self._place(self.chances == 1)
+
+    def under(self, selected: np.ndarray) -> Self:
+        """The swaps of another decision on the same pool."""
+        other = copy(self)
+        other._place(selected)
+        return other
+
+    def _place(self, selected: np.ndarray) -> None:
+        u, self._selected, self.chances = self.u, selected, selected.astype(float)
         self._others = (u.floor + totals_of_others(u.outcomes.T * self._selected)).T
         worth = (u.outcomes * (u.weights / (u.floor + self.chances @ u.outcomes))).sum(axis=1)
         self._promise = np.where(self._selected, -worth, worth)
         # People of one kind have the same outcomes, groups and result.
-        self.kinds = row_codes([self._selected, self.cells, *u.outcomes.T], u.n)
+        self.kinds = 2 * self._profiles + selected
 
     def gains(self, people: np.ndarray, partners: np.ndarray) -> np.ndarray:
         """All of `people` are on one side of the decision, and all of `partners` on the other."""
@@ -104,16 +121,18 @@ class DecisionSwaps(Swaps):
         cells = 2 * self.cells + self._selected
         barred = [rule.forbids_between_groups(self.chances) for rule in rules]
         # Among equals, the last to get in and the first to miss out come first.
-        by_promise = np.lexsort([np.where(self._selected, -1, 1) * np.arange(n), -self._promise])
-        spokesmen = by_promise[np.sort(np.unique(kinds[by_promise], return_index=True)[1])]
-        for cell in np.unique(cells):
+        turns, first_turn = np.where(self._selected, -1, 1) * np.arange(n), np.full(2 * n, n)
+        np.minimum.at(first_turn, kinds, turns)
+        speaks_for = np.abs(first_turn[kinds])
+        spokesmen = np.flatnonzero(speaks_for == np.arange(n))
+        spokesmen = spokesmen[np.lexsort([turns[spokesmen], -self._promise[spokesmen]])]
+        for cell in np.unique(cells[spokesmen]):
             people = spokesmen[cells[spokesmen] == cell]
             inside = self._selected[people[0]]
             eligible = self._selected[spokesmen] != inside
             for rule, bars in zip(rules, barred, strict=True):
                 eligible &= ~(bars if inside else bars.T)[rule.codes[people[0]]][rule.codes[spokesmen]]
             self._search(people, spokesmen[eligible], found)
-        speaks_for = spokesmen[np.argsort(kinds[spokesmen])][kinds]
         return Closest(found.partner[speaks_for], found.gain[speaks_for])
 
     def _search(self, people: np.ndarray, partners: np.ndarray, found: Closest) -> None:
@@ -131,12 +150,13 @@ class ChanceSwaps(Swaps):
 
     def __init__(self, u: LogLinear, chances: np.ndarray, rules: list[CountingRule]) -> None:
         super().__init__(u, chances, rules)
+        self._slopes = self.contributions
         self._overlap = u.integrals.overlap_factors(self.chances, np.arange(u.n))
 
     def gains(self, people: np.ndarray, partners: np.ndarray) -> np.ndarray:
         """Utility is linear in each chance, so first and mixed second derivatives give the exact change."""
         moved = self.chances[people, None] - self.chances[partners]
-        slope = self.contributions[partners] - self.contributions[people, None]
+        slope = self._slopes[partners] - self._slopes[people, None]
         gains = moved * (slope + moved * (self._overlap[people] @ self._overlap[partners].T))
         return np.where(moved == 0, -np.inf, gains)
 
@@ -160,8 +180,8 @@ class ChanceSwaps(Swaps):
         if n * n <= _PAIRS_TRIED_FOR_CHANCES:
             return np.arange(n)
         third = max(_PAIRS_TRIED_FOR_CHANCES // (3 * n), _SHORTLIST)
-        deserved = np.sort(self.chances)[self.contributions.argsort().argsort()]
-        spread = np.abs(self.contributions - np.median(self.contributions))
+        deserved = np.sort(self.chances)[self._slopes.argsort().argsort()]
+        spread = np.abs(self._slopes - np.median(self._slopes))
         misplaced = np.argsort((self.chances - deserved) * spread)
         # The first in the order of the lot are a random sample.
         return np.unique(np.concatenate([misplaced[:third], misplaced[-third:], np.arange(third)]))

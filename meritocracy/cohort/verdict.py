@@ -6,6 +6,7 @@ from meritocracy.cohort.settings import Settings
 from meritocracy.cohort.summary import Summary
 
 _SAME_UTILITY = 1e-9
+_GROUPS_LISTED = 6
 
 
 def count(number: float, noun: str, plural: str | None = None) -> str:
@@ -100,13 +101,15 @@ def _loss(utility: float, settings: Settings) -> str:
     return f"{utility:.3g} in utility, as if every outcome were {as_share(utility, settings)} lower"
 
 
+def _rates(groups: Summary) -> str:
+    rates = sorted(groups["rates"], key=lambda own: own["rate"])
+    listed = [f"{own['group']} {own['rate']:.1%}" for own in rates]
+    spread = f"from {listed[0]} to {listed[-1]}" if len(listed) > _GROUPS_LISTED else ", ".join(listed)
+    return f"Selection rates by {groups['column']}: {spread}."
+
+
 def for_terminal(summary: Summary, settings: Settings) -> list[str]:
-    rates = [
-        f"Selection rates by {groups['column']}: "
-        + ", ".join(f"{own['group']} {own['rate']:.1%}" for own in groups["rates"][:6])
-        + (", ..." if len(groups["rates"]) > 6 else ".")
-        for groups in summary["groups"]
-    ]
+    rates = [_rates(groups) for groups in summary["groups"]]
     if summary["model"]:
         accuracy = summary["model"]["accuracy"].items()
         scores = ", ".join(f"{name} {own['r2'] or 0:.2f}" for name, own in accuracy)

@@ -1,15 +1,21 @@
 """Offline HTML pages that share one look. Every value is escaped unless a template says otherwise."""
 
+from functools import cache
+
 from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined
 
 
 def render(package: str, template: str, **context: object) -> str:
     """Fill `<package>/templates/<template>`, which may extend "base.html"."""
-    environment = Environment(
+    return _environment(package).get_template(template).render(**context)
+
+
+@cache
+def _environment(package: str) -> Environment:
+    return Environment(
         loader=ChoiceLoader([PackageLoader(package), PackageLoader(__name__)]),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    return environment.get_template(template).render(**context)

@@ -90,18 +90,19 @@ class Table:
         keys = [fold(text) for text in ids]
         uses = Counter(keys)
         problems = Problems()
-        for wrong, problem in (
-            ([not key for key in keys], "the id is empty."),
-            ([bool(key) and uses[key] > 1 for key in keys], "the id is repeated."),
-            (
-                [key.rstrip(":") in SUMMARY_ROWS for key in keys],
-                "delete this row of totals.",
-            ),
-        ):
-            with problems.gathering():
-                self.refuse(name, np.array(wrong, bool), problem)
+        with problems.gathering():
+            self.refuse(name, ids == "", "the id is empty.")
+        with problems.gathering():
+            self.refuse(name, np.array([uses[key] > 1 for key in keys]) & (ids != ""), "the id is repeated.")
+        with problems.gathering():
+            self.refuse_totals(name)
         problems.refuse()
         return ids
+
+    def refuse_totals(self, name: str) -> None:
+        """A row of sums would pass for the strongest person in the table."""
+        totals = [fold(text).rstrip(":") in SUMMARY_ROWS for text in self.text(name)]
+        self.refuse(name, np.array(totals, bool), "a row of totals is not a person. Delete it.")
 
     def labels(self, name: str) -> np.ndarray:
         """Text in which each label has its commonest spelling, with "" for a missing value."""

@@ -59,8 +59,8 @@ function draw() {
 
 function filter() {
   const query = element("search").value.trim().toLowerCase();
-  const [name, value] = element("show").value.split("=");
-  matching = name ? ordered.filter((row) => columns.get(name)[row] === value) : ordered;
+  const [name, sign, value] = element("show").value.split(/([=!])/);
+  matching = name ? ordered.filter((row) => (columns.get(name)[row] === value) === (sign === "=")) : ordered;
   if (query) {
     searchable ??= ["id", "reason", "notes", ...prefixed("group:").map(([group]) => group)].map((column) =>
       columns.get(column).map((cell) => cell.toLowerCase()),
