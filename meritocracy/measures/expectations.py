@@ -17,6 +17,7 @@ from meritocracy.policies import Egalitarian, Policy
 from meritocracy.policies.independent import Independent
 from meritocracy.utilities import Linear, LogLinear, Utility
 from meritocracy.utilities.checks import Booleans, Floats, Integers, whole_number
+from meritocracy.utilities.log_linear import totals_of_others
 from meritocracy.utilities.set_function import MOST_ENUMERATED
 
 SwapGains = Callable[[slice, slice], Floats]
@@ -40,16 +41,26 @@ def expectation(u: Utility, policy: Policy, samples: int, seed: int) -> Expectat
     if isinstance(u, Linear):
         return Additive(u, policy.probabilities)
     if isinstance(u, LogLinear):
-        if isinstance(policy, Independent) and (u.distribution is not None or policy.undecided.any()):
-            return Integrated(u, policy.probabilities[None], np.ones(1))
-        if isinstance(policy, Egalitarian):
-            rates, weights = policy.as_mixture()
-            return Integrated(u, np.broadcast_to(rates[:, None], (len(rates), u.n)), weights)
+        return _of_log_linear(u, policy) or _over_sets(u, policy, samples, seed)
+    return _over_sets(u, policy, samples, seed)
+
+
+def _of_log_linear(u: LogLinear, policy: Policy) -> Expectation | None:
+    if isinstance(policy, Egalitarian):
+        rates, weights = policy.as_mixture()
+        return Integrated(u, np.broadcast_to(rates[:, None], (len(rates), u.n)), weights)
+    if isinstance(policy, Independent) and policy.undecided.any():
+        return Integrated(u, policy.probabilities[None], np.ones(1))
+    support = policy.support()
+    if support is None:
+        return None
+    return Listed(u, *support) if u.distribution is None else Integrated(u, *support)
+
+
+def _over_sets(u: Utility, policy: Policy, samples: int, seed: int) -> Expectation:
     support = policy.support() if _can_list(policy) else None
     if support is None:
         return OverSets(u, policy.sample(np.random.default_rng(seed), samples), weights=None)
-    if isinstance(u, LogLinear) and not isinstance(policy, Independent):
-        return Integrated(u, *support)
     return OverSets(u, *support)
 
 
@@ -166,3 +177,28 @@ class OverSets:
 
     def _mean(self, by_set: Floats) -> Floats:
         return sample_mean(by_set) if self._weights is None else self._weights @ by_set
+
+
+class Listed(OverSets):
+    """Certain log-linear outcomes over listed sets, where a swap needs only the totals."""
+
+    def __init__(self, u: LogLinear, sets: Booleans, weights: Floats) -> None:
+        super().__init__(u, sets, weights)
+        self._log_linear, self._chances = u, weights
+
+    def swap_gains(self, people: Integers) -> SwapGains:
+        u = self._log_linear
+        outcomes = u.outcomes.T[:, None]
+        others = u.floor + totals_of_others(outcomes * self._sets)[..., people]  # outcome × set × person
+        absent = (outcomes * ~self._sets)[..., people]
+        shares = np.outer(u.weights, self._chances)
+
+        def gains(leaving: slice, joining: slice) -> Floats:
+            total = np.zeros((len(people[leaving]), len(people[joining])))
+            for part in np.ndindex(shares.shape):
+                with_joiner = others[part][leaving, None] + absent[part][joining]
+                with_leaver = others[part][joining] + absent[part][leaving, None]
+                total += shares[part] * np.log(with_joiner / with_leaver)
+            return total
+
+        return gains

@@ -13,6 +13,7 @@ from meritocracy.utilities.checks import Booleans, Floats, Integers
 from meritocracy.utilities.log_linear import totals_of_others
 
 MOST_PAIRS = 2_000_000_000
+_MOST_PEOPLE = 200_000  # A stochastic policy needs a few kilobytes for each.
 _ROWS, _COLUMNS = 64, 1024  # A block that stays in cache.
 _FEW_PAIRS = 10_000_000
 _SMALL_SHARE, _SERIES_TERMS = 0.002, 6  # The first term left out is under 1e-16 of the sum.
@@ -51,7 +52,7 @@ def _swaps_of_policy(under_policy: Expectation, policy: Policy, rng: np.random.G
     pairs = int(np.searchsorted(np.sort(p), p).sum())
     if pairs == 0:
         return Swaps([iter(())])
-    if pairs * passes <= MOST_PAIRS:
+    if pairs * passes <= MOST_PAIRS and n <= _MOST_PEOPLE:
         batches = np.arange(n)[None]
     else:
         size = int(np.clip(np.sqrt(2 * _SAMPLED_PAIRS / _BATCHES / passes), 2, n))

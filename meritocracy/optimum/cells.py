@@ -12,10 +12,13 @@ import numpy as np
 from meritocracy.optimum.rules import ROUNDING, Parity, Quota
 from meritocracy.utilities.checks import Booleans, Floats, Integers
 
+NOBODY = -1
+
 
 class Band(NamedTuple):
     """A parity rule: there is a *level* such that every group's rate is from it to `width` above it."""
 
+    row: int  # in `Cells.tallies_of`
     tallies: slice
     sizes: Floats
     width: float
@@ -48,7 +51,9 @@ class Cells:
             if isinstance(rule, Parity):
                 sizes = rule.groups.sizes
                 tallies = slice(len(lower), len(lower) + len(sizes))
-                self.bands.append(Band(tallies, sizes.astype(float), rule.eps + ROUNDING))
+                self.bands.append(
+                    Band(len(partitions) + 1, tallies, sizes.astype(float), rule.eps + ROUNDING)
+                )
                 partitions.append((len(lower), rule.groups.codes[order]))
                 with_ungrouped = np.bincount(rule.groups.codes).tolist()
                 lower, upper = lower + [0] * len(with_ungrouped), upper + with_ungrouped
@@ -72,7 +77,7 @@ class Cells:
         self.count = len(first)
         self.tallies_of = np.array([0 * first] + [start + groups[first] for start, groups in partitions])
 
-    def head_counts(self, people: Booleans | Integers) -> Floats:
+    def head_counts(self, people: Booleans) -> Floats:
         return np.bincount(self.cell_of[people], minlength=self.count).astype(float)
 
     def tallies(self, head_counts: Floats) -> Floats:
@@ -80,18 +85,36 @@ class Cells:
             self.tallies_of.ravel(), np.tile(head_counts, len(self.tallies_of)), len(self.lower)
         ).astype(float)
 
-    def one_from(self, cells: Integers) -> Floats:
-        """For each of `cells`, the tallies of one person in it."""
-        tallies = np.zeros((len(cells), len(self.lower)))
-        tallies[np.arange(len(cells)), self.tallies_of[:, cells]] = 1
-        return tallies
+    def allow(self, selected: Booleans) -> bool:
+        """Whether a set keeps every limit and band."""
+        return self.allow_counts(self.head_counts(selected))
 
-    def allow(self, tallies: Floats) -> Booleans:
-        """Whether whole tallies (or each row of them) keep every limit and band."""
-        allowed = ((self.lower <= tallies) & (tallies <= self.upper)).all(axis=-1)
+    def allow_counts(self, head_counts: Floats) -> bool:
+        tallies = self.tallies(head_counts)
+        within_bands = all(np.ptp(tallies[band.tallies] / band.sizes) <= band.width for band in self.bands)
+        return within_bands and bool(((self.lower <= tallies) & (tallies <= self.upper)).all())
+
+    def allow_moves(self, tallies: Floats, sources: Integers, targets: Integers | int) -> Booleans:
+        """Whether allowed tallies stay so when one place passes from each source cell to its target.
+
+        Either may be NOBODY, for an addition or a removal.
+        """
+        sources, targets = np.broadcast_arrays(sources, targets)
+        down, up = (
+            np.where(cells == NOBODY, NOBODY, self.tallies_of[:, cells]) for cells in (sources, targets)
+        )
+        can_fall, can_rise = np.append(tallies > self.lower, True), np.append(tallies < self.upper, True)
+        allowed = np.asarray(((down == up) | (can_fall[down] & can_rise[up])).all(axis=0))
         for band in self.bands:
-            allowed &= np.ptp(tallies[..., band.tallies] / band.sizes, axis=-1) <= band.width
-        return np.asarray(allowed)
+            counts = tallies[band.tallies]
+            falling, rising = down[band.row] - band.tallies.start, up[band.row] - band.tallies.start
+            # Two rates change, so the new highest and lowest are among them and the three at each end.
+            order = np.argsort(counts / band.sizes)
+            ends = np.append(order[:3], order[-3:])[:, None].repeat(len(sources), axis=1)
+            groups = np.vstack([ends, falling, rising]).clip(0, len(counts) - 1)
+            rates = (counts[groups] - (groups == falling) + (groups == rising)) / band.sizes[groups]
+            allowed &= np.ptp(rates, axis=0) <= band.width
+        return allowed
 
 
 def renumber(keys: Integers) -> tuple[Integers, Integers]:

@@ -4,7 +4,7 @@ from time import monotonic
 
 import numpy as np
 
-from meritocracy.optimum.cells import Cells, places_within
+from meritocracy.optimum.cells import NOBODY, Cells, places_within
 from meritocracy.optimum.clusters import extremes, kinds
 from meritocracy.optimum.objective import Objective, worth_at
 from meritocracy.utilities.checks import Booleans, Floats, Integers
@@ -13,7 +13,7 @@ _SHORTLIST = 64  # on each side of the margin, shared among the cells
 _MOST_CELLS_PAIRED = 48
 _MOST_EXCHANGES = 1000
 _MOST_CONSIDERED = 5000
-_NOBODY, _VACANT = -1, -2
+_VACANT = -2
 
 
 def exchange(
@@ -61,7 +61,7 @@ def exchange(
         leaving, joining = leaving[promising], joining[promising]
         gains = objective.benefit(totals - features[leaving] + features[joining]) - benefit
         gains += costs[leaving] - costs[joining]
-        ties = np.flatnonzero((gains >= -rounding) & (leaving != _NOBODY) & (joining != _NOBODY))
+        ties = np.flatnonzero((gains >= -rounding) & (leaving != NOBODY) & (joining != NOBODY))
         last_in, first_out = (
             queues[(starts + taken - 1)[leaving[ties]]],
             queues[(starts + taken)[joining[ties]]],
@@ -72,8 +72,8 @@ def exchange(
             move = ties[(last_in - first_out).argmax()]
         else:
             break
-        taken[leaving[move]] -= leaving[move] != _NOBODY
-        taken[joining[move]] += joining[move] != _NOBODY
+        taken[leaving[move]] -= leaving[move] != NOBODY
+        taken[joining[move]] += joining[move] != NOBODY
         if monotonic() > deadline:
             break
     selected[queues] = np.arange(len(queues)) < np.repeat(starts + taken, sizes)
@@ -98,7 +98,7 @@ def _shortlists(cells: Cells, cell_of: Integers, eligible: Booleans, scores: Flo
     listed = places < length
     shortlists = np.full((cells.count + 1, length), _VACANT)
     shortlists[homes[listed], places[listed]] = entries[listed]
-    shortlists[-1, 0] = _NOBODY
+    shortlists[-1, 0] = NOBODY
     return shortlists
 
 
@@ -108,8 +108,10 @@ def _allowed_pairs(
     """The shortlisted pairs that the rules allow; with very many cells, only pairs within a cell."""
     sources = targets = np.arange(cells.count)
     if cells.count <= _MOST_CELLS_PAIRED:
-        one = np.vstack([cells.one_from(sources), 0 * tallies])
-        sources, targets = np.nonzero(cells.allow(tallies - one[:, None] + one))
+        everywhere = np.append(sources, NOBODY)
+        sources, targets = everywhere.repeat(len(everywhere)), np.tile(everywhere, len(everywhere))
+        allowed = cells.allow_moves(tallies, sources, targets)
+        sources, targets = sources[allowed], targets[allowed]
     leaving, joining = np.broadcast_arrays(leavers[sources, :, None], joiners[targets, None])
     real = (leaving != _VACANT) & (joining != _VACANT)
     return leaving[real], joining[real]

@@ -28,7 +28,7 @@ def settle_by_lot(features: Floats, cells: Cells, selected: Booleans, movable: I
 
     unhindered = selected.copy()
     unhindered[people] = earliest(kind_of)
-    if cells.allow(cells.tallies(cells.head_counts(unhindered))):
+    if cells.allow(unhindered):
         return unhindered
 
     selected[people] = earliest(renumber(kind_of * cells.count + cells.cell_of[people])[0])
@@ -43,7 +43,6 @@ def settle_by_lot(features: Floats, cells: Cells, selected: Booleans, movable: I
 def _pass_places_on(cells: Cells, tallies: Floats, selected: Booleans, equals: Integers) -> int:
     """Give later equals' places to earlier ones where the rules allow, in place. Returns how many."""
     present, cell_of = np.unique(cells.cell_of[equals], return_inverse=True)
-    one = cells.one_from(present)
     holders = [equals[selected[equals] & (cell_of == cell)].tolist() for cell in range(len(present))]
     latest = np.array([queue[-1] if queue else -1 for queue in holders])
     blocked: set[int] = set()
@@ -53,13 +52,16 @@ def _pass_places_on(cells: Cells, tallies: Floats, selected: Booleans, equals: I
         if cell in blocked:
             continue
         sources = np.flatnonzero(latest > person)
-        sources = sources[cells.allow(tallies + one[cell] - one[sources])]
+        if len(sources) == 0:
+            break
+        sources = sources[cells.allow_moves(tallies, present[sources], present[cell])]
         if len(sources) == 0:
             blocked.add(cell)
             continue
         source = sources[latest[sources].argmax()]
         selected[holders[source].pop()], selected[person] = False, True
         latest[source] = holders[source][-1] if holders[source] else -1
-        tallies += one[cell] - one[source]
+        tallies[cells.tallies_of[:, present[source]]] -= 1
+        tallies[cells.tallies_of[:, present[cell]]] += 1
         moves += 1
     return moves

@@ -50,7 +50,7 @@ class Search:
             self.bound = -np.inf
             return
         self.bound = float(self._objective.benefit(self._everyone))
-        if cells.allow(cells.tallies(cells.head_counts(self._settled))):
+        if cells.allow(self._settled):
             self._offer(self._settled.copy())
         whole = Region(tuple(band.levels() for band in cells.bands), {})
         while self._explore(whole):
@@ -147,7 +147,7 @@ class Search:
         """Offer the nearest whole set, if it keeps the rules."""
         objective, cells, clusters = self._objective, self._cells, relaxation.clusters
         head_counts = np.rint(solution.counters[relaxation.first_cell : relaxation.first_cluster])
-        if not cells.allow(cells.tallies(head_counts)):
+        if not cells.allow_counts(head_counts):
             return
         fractions = np.clip(solution.counters[relaxation.first_cluster :], 0, clusters.sizes)
         taken = np.floor(fractions + WHOLE)
@@ -162,7 +162,7 @@ class Search:
             return
         selected = self._settled.copy()
         selected[self._free] = clusters.members(taken, solution.prices.people)
-        if cells.allow(cells.tallies(cells.head_counts(selected))):
+        if cells.allow(selected):
             self._offer(selected)
             nearby = self._nearest_margin(solution.prices.people)
             self._offer(exchange(objective, cells, selected, nearby, self._deadline))

@@ -114,8 +114,8 @@ def _enumerate(u: Utility, rules: Rules, lot: Integers) -> Booleans:
         )
     cells = Cells(rules, lot)
     sets = all_sets(u.n)[::-1, ::-1]  # The first of equal sets is the one that holds the earliest applicants.
-    allowed = cells.allow(sets @ cells.one_from(cells.cell_of))
-    sets = sets[allowed & sets[:, cells.forced_in].all(axis=1) & ~sets[:, cells.forced_out].any(axis=1)]
+    sets = sets[sets[:, cells.forced_in].all(axis=1) & ~sets[:, cells.forced_out].any(axis=1)]
+    sets = sets[np.array([cells.allow(members) for members in sets], dtype=bool)]
     if len(sets) == 0:
         raise Diagnosis(u.n).impossible(rules)
     return sets[u.values(sets[:, np.argsort(lot)]).argmax()]

@@ -1,5 +1,7 @@
 """`select` against enumeration and SCIP, and what it claims when it is cut short."""
 
+from itertools import product
+
 import numpy as np
 import pytest
 from pytest import approx
@@ -20,6 +22,7 @@ from meritocracy import (
     select,
 )
 from meritocracy.optimum import clusters, contenders, exchanges, programme, search
+from meritocracy.optimum.cells import NOBODY, Cells
 from tests.maths.problems import KINDS, allowed_sets, outcomes_of_kind, random_rules, random_utility
 
 pytestmark = pytest.mark.filterwarnings("ignore:Only the empty set")
@@ -147,6 +150,22 @@ def test_the_bound_stays_true_when_the_solver_gives_wrong_prices(monkeypatch):
     monkeypatch.setattr(programme.Programme, "solve", noisy)
     highest = pool.utility().values(allowed_sets(12, 6, pool.parity())).max()
     assert select(pool.utility(), 6, pool.parity()).upper_bound >= highest - 1e-12
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_the_quick_check_of_a_move_agrees_with_the_rules(seed):
+    rng = np.random.default_rng(seed)
+    rules = [
+        Parity(rng.integers(9, size=60), 0.3, among=rng.random(60) < 0.9),
+        Quota(rng.random(60) < 0.3, 5, 6),
+    ]
+    selected = select(LogLinear(rng.random((60, 3)), cost=0.15), constraints=rules).selected
+    cells = Cells(rules, np.arange(60))
+    moves = np.array(list(product(*([*np.flatnonzero(side), NOBODY] for side in (selected, ~selected)))))
+    expected = [all(rule.holds(selected ^ np.isin(np.arange(60), move)) for rule in rules) for move in moves]
+    tallies = cells.tallies(cells.head_counts(selected))
+    assert cells.allow_moves(tallies, *np.append(cells.cell_of, NOBODY)[moves.T]).tolist() == expected
+    assert any(expected) and not all(expected)
 
 
 def test_rules_hold_at_their_edges_and_in_expectation():
