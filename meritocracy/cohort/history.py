@@ -53,6 +53,7 @@ def learn(settings: Settings, pool: Table, maps: Maps, group_columns: list[str])
     }
     warnings = [
         *_weak_outcomes(accuracy),
+        *_beyond_any_result(settings.outcomes, outcomes, predicted),
         *_protected_features(settings.features, group_columns),
         *_poorly_covered(features, pool.row_numbers),
         *_history_faults(settings, whole, past, pool, group_columns),
@@ -125,6 +126,16 @@ def _weak_outcomes(accuracy: dict[str, dict[str, Any]]) -> list[str]:
         f"{', '.join(weak)}. Many of those left out would do as well as those selected."
     )
     return [sentence] if weak else []
+
+
+def _beyond_any_result(names: list[str], outcomes: np.ndarray, predicted: np.ndarray) -> list[str]:
+    counts = (predicted > outcomes.max(axis=0) * (1 + 1e-9)).sum(axis=0)
+    above = [f"{count:,} in {name!r}" for name, count in zip(names, counts, strict=True) if count]
+    sentence = (
+        f"Some predictions are higher than any past student achieved: {', '.join(above)}. The model is a "
+        "straight line, so it overstates the lead of the strongest."
+    )
+    return [sentence] if above else []
 
 
 def _protected_features(features: list[str], group_columns: list[str]) -> list[str]:

@@ -85,6 +85,7 @@ def load_pool(settings: Settings, problems: Problems) -> Pool:
             f"With neither --seats nor --cost, the seats are the {seats:,} that the decision fills."
         )
     warnings = [warning for grouping in groupings for warning in grouping.warnings(table.row_numbers)]
+    warnings += [rule.warning for rule in rules if rule.warning]
     warnings += [
         f"Every applicant has the same {name!r}, so it cannot tell them apart."
         for name, column in zip(settings.outcomes, outcomes.T, strict=True)

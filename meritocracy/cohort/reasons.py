@@ -40,8 +40,8 @@ def explain(pool: Pool, best: Best) -> Reasons:
         np.ones(n, bool),
         "clear",
         inside,
-        "Clearly in: swapping them out would weaken the cohort.",
-        "Clearly out: swapping them in would weaken the cohort.",
+        "Clearly in: any allowed swap would weaken the cohort.",
+        "Clearly out: any allowed swap would weaken the cohort.",
     )
     can_flip = inside | (pool.seats is None or inside.sum() < pool.seats)
     flip_loss = np.where(can_flip, np.abs(swaps.contributions), np.inf)

@@ -11,6 +11,9 @@ from meritocracy.cohort.groups import MOST_GROUPS, Grouping
 from meritocracy.cohort.syntax import ParitySpec, QuotaSpec
 from meritocracy.errors import MeritError
 from meritocracy.optimum.rules import ROUNDING
+from meritocracy.tables import listing
+
+_SMALL_GROUP = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +26,7 @@ class CountingRule:
         [np.ndarray], np.ndarray
     ]  # Counts by group, on the last axis, to the amount over; 0 if kept.
     describe: Callable[[np.ndarray], str]  # Counts by group to the figure that the rule limits.
+    warning: str | None = None
 
     @property
     def name(self) -> str:
@@ -58,6 +62,13 @@ def parity_rule(spec: ParitySpec, grouping: Grouping) -> CountingRule:
             f"--{name}: parity compares 2 to {MOST_GROUPS} groups; the column has {known.sum():,}."
         )
 
+    too_few = known & (sizes < _SMALL_GROUP) & (sizes * spec.eps < 1)
+    tiny = [f"{grouping.labels[code]!r} ({sizes[code]})" for code in np.flatnonzero(too_few)]
+    warning = (
+        f"Under {name}, one person moves a very small group's rate by more than the gap allowed, so such a "
+        f"group can steer the whole cohort: {listing(tiny, len(tiny))}. Check the spelling, or merge groups."
+    )
+
     def gap(counts: np.ndarray) -> np.ndarray:
         return np.ptp((counts / sizes)[..., known], axis=-1)
 
@@ -67,6 +78,7 @@ def parity_rule(spec: ParitySpec, grouping: Grouping) -> CountingRule:
         grouping.codes,
         breach=lambda counts: np.maximum(gap(counts) - spec.eps, 0),
         describe=lambda counts: f"gap of {gap(counts):.3f}",
+        warning=warning if tiny else None,
     )
 
 

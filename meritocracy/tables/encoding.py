@@ -27,9 +27,14 @@ def decode(path: Path, stated: str | None) -> tuple[bytes, list[str]]:
     """The file as UTF-8 with no byte-order mark, and what was assumed."""
     data = path.read_bytes()
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), stated) or _unmarked_utf16(data)
-    if b"\0" in data and not codecs.lookup(encoding or "utf-8").name.startswith(("utf-16", "utf-32")):
-        raise MeritError(f"{path} is not a CSV, TSV, Excel or Parquet file: it holds binary data.")
     assumptions = []
+    if not codecs.lookup(encoding or "utf-8").name.startswith(("utf-16", "utf-32")):
+        if b"\0" in data:
+            raise MeritError(f"{path} is not a CSV, TSV, Excel or Parquet file: it holds binary data.")
+        # One setting serves several files, and accents in a code page are almost never valid UTF-8.
+        if encoding and not codecs.lookup(encoding).name.startswith("utf-8") and _is_accented_utf8(data):
+            assumptions.append(f"The file is valid UTF-8, so it was not read as {encoding}.")
+            encoding = "utf-8"
     try:
         text = data.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
@@ -46,6 +51,10 @@ def decode(path: Path, stated: str | None) -> tuple[bytes, list[str]]:
             f"{_line_of(data, error.start)}. If that letter is wrong, set {setting('encoding')}."
         )
     return text.lstrip("\ufeff").rstrip("\x1a").encode(), assumptions
+
+
+def _is_accented_utf8(data: bytes) -> bool:
+    return not data.isascii() and data.decode(errors="ignore").encode() == data
 
 
 def _line_of(data: bytes, position: int) -> int:

@@ -48,6 +48,11 @@ def test_predictions_with_missing_values_and_unseen_categories(predict):
     assert "predicts little" not in record.printed
 
 
+def test_predictions_beyond_any_past_result_are_reported(predict):
+    record = predict([["id", "x", "kind"], ["a", 300, "u"], ["b", 50, "v"]], exact_history())
+    assert "higher than any past student achieved: 1 in 'y'" in record.printed
+
+
 def test_noise_is_not_mistaken_for_accuracy(predict):
     rng = np.random.default_rng(0)
     past = [["x", "kind", "y"], *([rng.random(), f"k{i % 40}", rng.random()] for i in range(120))]

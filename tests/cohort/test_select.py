@@ -109,6 +109,15 @@ def test_groups_that_look_alike_are_reported(select):
     assert "'female' and 'female.'" in select(rows, "--id id --outcomes x --seats 1 --group g").printed
 
 
+def test_a_stray_label_under_parity_is_reported(select):
+    rows = rows_of(APPLICANTS)
+    rows[1][2] = "pubic"
+    assert (
+        "steer the whole cohort: 'pubic' (1)"
+        in select(rows, SCORES, "--seats 30 --parity school=0.1").printed
+    )
+
+
 def test_when_the_rules_allow_nobody_it_says_so(select):
     rows = [["id", "x", "g"], *([i, i + 1, "uuvvv"[i]] for i in range(5))]
     record = select(rows, "--id id --outcomes x --seats 3 --parity g=0")

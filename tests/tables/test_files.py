@@ -45,6 +45,8 @@ def test_a_missing_file_is_named(tmp_path):
 def test_a_stated_encoding_is_used_and_a_guessed_one_is_said(tmp_path):
     cyrillic = written(tmp_path, "id,name\n1,Москва\n".encode("cp1251"))
     assert read_table(cyrillic, ReadOptions(encoding="cp1251")).text("name")[0] == "Москва"
+    utf8 = written(tmp_path, "id,name\n1,Москва\n".encode())
+    assert read_table(utf8, ReadOptions(encoding="cp1251")).text("name")[0] == "Москва"
     (assumption,) = read_table(written(tmp_path, "id,name\n1,Muñoz\n".encode("cp1252"))).assumptions
     assert "cp1252" in assumption and "'ñ' on line 2" in assumption
 
