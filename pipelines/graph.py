@@ -1,82 +1,53 @@
-"""Running the graph of dvc.yaml as Prefect tasks, on threads or on Dask."""
+"""Running the graph of dvc.yaml as Prefect tasks."""
 
-import json
-import subprocess
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from graphlib import TopologicalSorter
 from pathlib import Path
 from typing import Any
 
-import cloudpickle
 from dvc.exceptions import DvcException
 from dvc.repo import Repo
+from dvc.stage import Stage
 from prefect.states import Crashed, State
-from prefect.task_runners import TaskRunner, ThreadPoolTaskRunner
+from prefect.task_runners import TaskRunner
 
 from meritocracy.errors import MeritError
-from meritocracy.study.settings import Orchestration
-from meritocracy.study.tether import cut_piped, tethered
+from meritocracy.study.tether import cut_piped
 from pipelines import stage_task
+from pipelines.locks import clear_dead_dvc_locks
 
 POLL_SECONDS = 0.02
-CONNECT_SECONDS = 15
-
-
-def read_graph(folder: Path) -> dict[str, list[str]]:
-    """Each stage, with the stages that it needs."""
-    try:
-        with Repo(str(folder)) as repo:
-            graph = repo.index.graph
-    except DvcException as error:
-        raise MeritError(f"{folder / 'dvc.yaml'}: {error}") from None
-
-    def name(stage: Any) -> str:
-        return getattr(stage, "name", None) or stage.path_in_repo  # `dvc add` makes nameless stages
-
-    return {name(stage): [name(upstream) for upstream in graph.successors(stage)] for stage in graph}
-
-
-def changed_stages(folder: Path) -> set[str] | None:
-    """None when DVC cannot say, as when another run holds the files."""
-    with tethered(["dvc", "--wait-for-lock", "status", "--json"], folder, {}, subprocess.PIPE) as process:
-        lines = list(process.stdout or [])
-        if process.wait() or not lines:
-            return None
-    changed = set(json.loads(lines[-1]))
-    # DVC names a data file by its output.
-    return changed | {f"{name}.dvc" for name in changed}
 
 
 @contextmanager
-def task_runner(orchestration: Orchestration) -> Iterator[TaskRunner]:
-    if orchestration.executor == "threads":
-        threads: TaskRunner = ThreadPoolTaskRunner(max_workers=orchestration.workers)
-        with threads:
-            yield threads
-        return
-    from distributed import Client, LocalCluster
-    from prefect_dask import DaskTaskRunner
-
-    cloudpickle.register_pickle_by_value(stage_task)
-    if orchestration.executor == "dask":
-        options = {"n_workers": orchestration.workers, "threads_per_worker": 1, "host": "127.0.0.1"}
-        dask = DaskTaskRunner(
-            cluster_class=LocalCluster, cluster_kwargs=options | {"dashboard_address": "127.0.0.1:0"}
-        )
-    else:
+def _graph(folder: Path) -> Iterator[dict[Stage, list[Stage]]]:
+    """Each stage, with the stages that it needs."""
+    with ExitStack() as stack:
         try:
-            with Client(orchestration.executor, timeout=CONNECT_SECONDS, set_as_default=False) as client:
-                client.wait_for_workers(1, timeout=4 * CONNECT_SECONDS)
-        except OSError:
-            raise MeritError(
-                f"params.yaml: orchestration.executor is {orchestration.executor}, and no Dask scheduler"
-                " with a worker answers there."
-            ) from None
-        dask = DaskTaskRunner(address=orchestration.executor)
-    with dask:
-        yield dask
+            graph = stack.enter_context(Repo(str(folder))).index.graph
+        except DvcException as error:
+            raise MeritError(f"{folder / 'dvc.yaml'}: {error}") from None
+        yield {stage: list(graph.successors(stage)) for stage in graph}
+
+
+def _name(stage: Stage) -> str:
+    return getattr(stage, "name", None) or stage.path_in_repo  # `dvc add` makes nameless stages
+
+
+def _is_stale(stage: Stage) -> bool:
+    """`Stage.changed` without its locks. It saves starting DVC for a stage with nothing to do."""
+    try:
+        always = stage.always_changed or stage.is_callback
+        return always or stage.changed_stage() or any(file.status() for file in [*stage.deps, *stage.outs])
+    except (DvcException, OSError):
+        return True  # DVC itself will say what is wrong
+
+
+def is_up_to_date(folder: Path) -> bool:
+    with _graph(folder) as graph:
+        return not any(map(_is_stale, graph))
 
 
 def _final_state(future: Any) -> State:
@@ -92,32 +63,37 @@ def run_graph(
     folder: Path, runner: TaskRunner, variables: dict[str, str], forced: set[str]
 ) -> dict[str, State]:
     """Submit each stage when those it needs are done, so that none holds a worker while it waits."""
-    graph, changed = read_graph(folder), changed_stages(folder)
-    order = TopologicalSorter(graph)
-    order.prepare()
-    futures: dict[str, Any] = {}
-    states: dict[str, State] = {}
-    stale = set(graph) if changed is None else changed | forced
-    try:
-        while True:
-            if all(state.is_completed() for state in states.values()):
-                for name in sorted(order.get_ready(), key=list(graph).index):
-                    if stale.intersection(graph[name]):
-                        stale.add(name)
-                    arguments = {"folder": folder, "name": name, "variables": variables}
-                    arguments |= {"stale": name in stale, "force": name in forced}
-                    upstream = [futures[needed] for needed in graph[name]]
-                    futures[name] = runner.submit(stage_task.stage, arguments, wait_for=upstream)
-            if len(states) == len(futures):
-                return states
-            time.sleep(POLL_SECONDS)
-            for name, future in futures.items():
-                if name not in states and future.wrapped_future.done():
-                    states[name] = _final_state(future)
-                    if states[name].is_completed():
-                        order.done(name)
-    except BaseException:
-        for future in futures.values():
-            future.wrapped_future.cancel()
-        cut_piped()
-        raise
+    futures: dict[Stage, Any] = {}
+    states: dict[Stage, State] = {}
+
+    def submit(stage: Stage) -> None:
+        force = _name(stage) in forced
+        arguments = {"folder": folder, "name": _name(stage), "variables": variables}
+        arguments |= {"stale": force or _is_stale(stage), "force": force}
+        futures[stage] = runner.submit(
+            stage_task.stage, arguments, wait_for=[futures[s] for s in graph[stage]]
+        )
+
+    with _graph(folder) as graph:
+        clear_dead_dvc_locks(folder)
+        order = TopologicalSorter(graph)
+        order.prepare()
+        try:
+            while True:
+                if all(state.is_completed() for state in states.values()):
+                    for stage in sorted(order.get_ready(), key=list(graph).index):
+                        submit(stage)
+                if len(states) == len(futures):
+                    break
+                time.sleep(POLL_SECONDS)
+                for stage, future in futures.items():
+                    if stage not in states and future.wrapped_future.done():
+                        states[stage] = _final_state(future)
+                        order.done(stage)
+        except BaseException:
+            for future in futures.values():
+                future.wrapped_future.cancel()
+            cut_piped()
+            raise
+    clear_dead_dvc_locks(folder)
+    return {_name(stage): state for stage, state in states.items()}

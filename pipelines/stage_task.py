@@ -15,13 +15,14 @@ from prefect.states import Completed, Failed, State
 from meritocracy.study.stage import ERROR_PREFIX
 from meritocracy.study.tether import CUT, tethered
 
-RAN, UNCHANGED = "Completed", "Cached"
+RAN, UNCHANGED, KILLED = "Completed", "Cached", "Killed"
 MOST_WAITS, WAIT_SECONDS = 600, 3
-_KILLED = (137, 143)  # as a shell reports SIGKILL and SIGTERM
+_SIGNAL_CODES = (137, 143)  # as a shell reports SIGKILL and SIGTERM
 
 
-class StageKilled(RuntimeError):
-    """Something outside the study ended the stage, so it is worth another try."""
+def _was_killed(task: object, run: object, state: State) -> bool:
+    """Only then is another try worth it. A refusal would just be repeated."""
+    return state.name == KILLED
 
 
 def _repro(folder: Path, name: str, variables: dict[str, str], force: bool) -> tuple[int, list[str]]:
@@ -37,9 +38,16 @@ def _repro(folder: Path, name: str, variables: dict[str, str], force: bool) -> t
         return process.wait(), lines
 
 
-@task(task_run_name="{name}", cache_policy=NO_CACHE, persist_result=False, retries=2, retry_delay_seconds=1)
+@task(
+    task_run_name="{name}",
+    cache_policy=NO_CACHE,
+    persist_result=False,
+    retries=2,
+    retry_delay_seconds=1,
+    retry_condition_fn=_was_killed,
+)
 def stage(folder: Path, name: str, variables: dict[str, str], stale: bool, force: bool) -> State:
-    """A refusal is returned, not raised, so that Prefect neither retries it nor prints a traceback."""
+    """A failure is returned, not raised, so that Prefect prints no traceback."""
     if not stale:
         return Completed(name=UNCHANGED, message="Nothing that it depends on has changed.")
     for _ in range(MOST_WAITS):  # a plain `dvc repro` may be at work on the same files
@@ -51,7 +59,7 @@ def stage(folder: Path, name: str, variables: dict[str, str], stale: bool, force
         return Completed(name=RAN if any(line.startswith("Running stage") for line in lines) else UNCHANGED)
     if code == CUT:
         return Failed(message="The run was stopped.")
-    if code in _KILLED or any(re.search(r"exited with (-9|-15|137|143)$", line) for line in lines):
-        raise StageKilled(f"Stage {name} was killed.")
+    if code in _SIGNAL_CODES or any(re.search(r"exited with (-9|-15|137|143)$", line) for line in lines):
+        return Failed(name=KILLED, message="It was killed, perhaps for want of memory.")
     own = [line.removeprefix(ERROR_PREFIX) for line in lines if line.startswith(ERROR_PREFIX)]
     return Failed(message="\n".join(own or lines[-5:]))

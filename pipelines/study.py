@@ -21,7 +21,8 @@ from meritocracy.study import paths
 from meritocracy.study.folder import prepare
 from meritocracy.study.settings import load_settings
 from pipelines import store
-from pipelines.graph import run_graph, task_runner
+from pipelines.executors import task_runner
+from pipelines.graph import run_graph
 from pipelines.locks import holding
 from pipelines.markdown import markdown_table, plain
 from pipelines.stage_task import RAN

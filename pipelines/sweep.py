@@ -17,7 +17,8 @@ from meritocracy.study import paths
 from meritocracy.study.folder import LINKS, set_local_dvc_option
 from meritocracy.study.params import read_params, with_changes, write_params
 from meritocracy.study.settings import load_settings, validate
-from pipelines.graph import changed_stages, task_runner
+from pipelines.executors import task_runner
+from pipelines.graph import is_up_to_date
 from pipelines.markdown import markdown_table
 from pipelines.stage_task import stage
 from pipelines.study import TRACK, only_run, reproduce
@@ -74,7 +75,7 @@ def sweep(root: str, grid: dict[str, list[Any]] | None = None) -> State:
     except MeritError as error:
         return Failed(message=str(error))
     with only_run(study):
-        folder, was_current = _make_scratch(study), changed_stages(study) == set()
+        folder, was_current = _make_scratch(study), is_up_to_date(study)
         for name, params in points.items():
             write_params(folder / "params.yaml", params)
             states[name] = sweep_point(root, name, return_state=True)

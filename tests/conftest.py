@@ -6,7 +6,7 @@ from tests.studies import QUICK, edit, run
 
 @pytest.fixture(scope="session")
 def quick_study(tmp_path_factory):
-    """A finished study from `merit init`, with few stages, whose made-up tables are raw files of the user's."""
+    """A finished study from `merit init`, with few stages, and made-up tables in data/raw."""
     folder = tmp_path_factory.mktemp("quick")
     for name, table in make_up_tables(2000, gender_difference=0.3, seed=0).items():
         table.to_csv(folder / f"{name}.csv", index=False)

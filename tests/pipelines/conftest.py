@@ -1,3 +1,4 @@
+import hashlib
 import shutil
 
 import pytest
@@ -33,6 +34,8 @@ def study(quick_study, tmp_path):
 def unfinished(study):
     """The study, with `metrics` still to compute and nothing logged."""
     shutil.rmtree(study / ".dvc/cache/runs")
+    digest = hashlib.md5((study / "results/metrics.csv").read_bytes()).hexdigest()
+    (study / ".dvc/cache/files/md5" / digest[:2] / digest[2:]).unlink()
     (study / "results/metrics.csv").unlink()
     (study / "mlflow.db").unlink()
     return study
