@@ -33,7 +33,8 @@ class Timing(NamedTuple):
 def measure(workload: Workload, n: int) -> Timing:
     """Run on fresh pools until a few seconds are spent. A call that has to be stopped gives None."""
     print(f"{workload.__name__}, N = {n:,}", file=sys.stderr, flush=True)
-    with multiprocessing.get_context("spawn").Pool(1) as worker:
+    # A spawned process would start with this one's peak memory as its own.
+    with multiprocessing.get_context("forkserver").Pool(1) as worker:
         try:
             return worker.apply_async(_run, (workload, n)).get(_GIVE_UP_SECONDS)
         except multiprocessing.TimeoutError:

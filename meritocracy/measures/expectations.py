@@ -18,6 +18,7 @@ from meritocracy.policies.independent import Independent
 from meritocracy.utilities import Linear, LogLinear, Utility
 from meritocracy.utilities.checks import Booleans, Floats, Integers, whole_number
 from meritocracy.utilities.log_linear import totals_of_others
+from meritocracy.utilities.products import row_products
 from meritocracy.utilities.set_function import MOST_ENUMERATED
 
 SwapGains = Callable[[slice, slice], Floats]
@@ -130,7 +131,7 @@ class Integrated:
         def gains(leaving: slice, joining: slice) -> Floats:
             total = gradient[joining] - gradient[leaving, None]
             for weight, p, _, factors in parts:
-                overlap = (weight * factors[leaving]) @ factors[joining].T
+                overlap = row_products(weight * factors[leaving], factors[joining])
                 overlap *= p[leaving, None] - p[joining]
                 total += overlap
             return total

@@ -11,6 +11,7 @@ from meritocracy.policies.independent import Independent
 from meritocracy.utilities import LogLinear, Utility
 from meritocracy.utilities.checks import Booleans, Floats, Integers
 from meritocracy.utilities.log_linear import totals_of_others
+from meritocracy.utilities.products import row_products
 
 MOST_PAIRS = 2_000_000_000
 _MOST_PEOPLE = 200_000  # A stochastic policy needs a few kilobytes for each.
@@ -132,8 +133,8 @@ def _log_ratios(weights: Floats, remaining: Floats, leaving: Floats, joining: Fl
         powers = np.arange(1, _SERIES_TERMS + 1)[:, None, None]
         series = -weights[:, None] * (-least / remaining) ** powers / powers
         left = np.vstack([-weights @ np.log1p(leaving / remaining), *series]).T.copy()
-        right = np.vstack([np.ones(joining.shape[1]), *(joining / least) ** powers])
-        return lambda rows, columns: left[rows] @ right[:, columns]
+        right = np.vstack([np.ones(joining.shape[1]), *(joining / least) ** powers]).T
+        return lambda rows, columns: row_products(left[rows], right[columns])
 
     def gains(rows: slice, columns: slice) -> Floats:
         total = np.zeros((rows.stop - rows.start, columns.stop - columns.start))

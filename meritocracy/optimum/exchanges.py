@@ -6,8 +6,9 @@ import numpy as np
 
 from meritocracy.optimum.cells import NOBODY, Cells, places_within
 from meritocracy.optimum.clusters import extremes, kinds
-from meritocracy.optimum.objective import Objective, worth_at
+from meritocracy.optimum.objective import Objective
 from meritocracy.utilities.checks import Booleans, Floats, Integers
+from meritocracy.utilities.products import weighted_rows
 
 _SHORTLIST = 64  # on each side of the margin, shared among the cells
 _MOST_CELLS_PAIRED = 48
@@ -82,7 +83,9 @@ def exchange(
 
 def _near_margin(objective: Objective, cells: Cells, selected: Booleans, movable: Integers) -> Integers:
     """Those closest in worth to their cell's weakest member or strongest outsider."""
-    worth = worth_at(objective.slopes(objective.totals(selected)), objective.features.take(movable, axis=1))
+    worth = weighted_rows(
+        objective.slopes(objective.totals(selected)), objective.features.take(movable, axis=1)
+    )
     inside = selected[movable]
     sides, scores = 2 * cells.cell_of[movable] + inside, np.where(inside, worth, -worth)
     distances = scores - extremes(sides, scores, 2 * cells.count)[0, sides]

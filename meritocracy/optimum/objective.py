@@ -119,11 +119,6 @@ class ExpectedLogarithms(Objective):
         return slopes, self._heights - np.bincount(self.term_of, slopes * (1 + totals))
 
 
-def worth_at(slopes: Floats, features: Floats) -> Floats:
-    """slopes @ features, without BLAS, whose threads make so thin a product slower on a busy machine."""
-    return np.einsum("m,mn->n", slopes, features)
-
-
 def objective_of(u: Linear | LogLinear, order: Integers) -> Objective:
     """The utility over the applicants taken in `order`."""
     if isinstance(u, Linear) or not u.weights.any():

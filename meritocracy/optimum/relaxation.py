@@ -11,9 +11,10 @@ import numpy as np
 
 from meritocracy.optimum.cells import Cells
 from meritocracy.optimum.clusters import Clusters
-from meritocracy.optimum.objective import Objective, worth_at
+from meritocracy.optimum.objective import Objective
 from meritocracy.optimum.programme import Programme, Vertex
 from meritocracy.utilities.checks import Booleans, Floats, Integers
+from meritocracy.utilities.products import weighted_rows
 
 _MOST_ROUNDS = 100
 _PLANES_KEPT_PER_TERM = 40
@@ -269,7 +270,7 @@ class Relaxation:
         clusters, cell_prices = self.clusters, duals[self._cell_rows]
         worth = slopes @ clusters.means
         bound, tally_prices, band_shares = self._bound_of_counts(region, duals, worth, self._objective.cost)
-        people = worth_at(slopes, clusters.features)
+        people = weighted_rows(slopes, clusters.features)
         people -= cell_prices[clusters.cell_of]
         apart = np.bincount(clusters.cluster_of, np.maximum(people, 0), len(clusters))
         together = clusters.sizes * np.maximum(worth - cell_prices[clusters.cells], 0)

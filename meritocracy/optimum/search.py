@@ -84,9 +84,8 @@ class Search:
         waiting: list[tuple[float, int, Region]] = []
         tickets = count(0, -1)  # Among equal bounds the newest goes first.
         closed, checked_value = -np.inf, -np.inf
-        branch: Branch | None = Branch(self.bound, whole)
-        shrinkable = False
-        while branch is not None:
+        branch = Branch(self.bound, whole)
+        while True:
             parts, unexplored = self._visit(branch, relaxation)
             live = [part for part in parts if part.bound > self._cutoff]
             closed = max(closed, unexplored, *(part.bound for part in parts if part.bound <= self._cutoff))
@@ -98,11 +97,12 @@ class Search:
             self.bound = min(self.bound, max(closed, highest, self._value))
             now = monotonic()
             if highest <= self._cutoff or now > (self._deadline if self._dived else self._last_call):
-                break
+                return False
             if self._value > checked_value and self._dived and len(self._free) > _WORTH_SHRINKING:
                 checked_value = self._value
-                if shrinkable := 4 * len(self._movable()) < len(self._free):
-                    break
+                if 4 * len(self._movable()) < len(self._free):
+                    return True
+            # Going deeper keeps the solver warm, and is worth it in the upper half of the gap.
             if live and (not self._dived or 2 * live[0].bound >= highest + self._value):
                 branch = live[0]
                 continue
@@ -110,7 +110,6 @@ class Search:
                 heapq.heappush(waiting, (-live[0].bound, next(tickets), live[0].region))
             negated, _, region = heapq.heappop(waiting)
             branch = Branch(-negated, region)
-        return shrinkable
 
     def _relax(self) -> Relaxation:
         size = self._likely_size

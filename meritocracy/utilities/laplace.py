@@ -17,6 +17,7 @@ import numpy as np
 
 from meritocracy.utilities.checks import Floats, Integers
 from meritocracy.utilities.grades import GradeDistribution
+from meritocracy.utilities.products import weighted_rows
 
 _STEP = 0.28  # The trapezoid rule's error falls as exp(−π²/step): about 1e-14 here.
 _FIRST_NODE = -3.5
@@ -61,7 +62,7 @@ class LaplaceIntegrals:
         gradient = np.zeros(self._n)
         for outcome in range(len(self._weights)):
             for nodes, product, factors in self._terms(outcome, p):
-                gradient += (nodes.weights * product) @ (nodes.g / factors)
+                gradient += weighted_rows(nodes.weights * product, nodes.g / factors)
         return gradient
 
     def overlap_factors(self, p: Floats, people: Integers) -> Floats:
@@ -71,7 +72,7 @@ class LaplaceIntegrals:
             for outcome in range(len(self._weights))
             for nodes, product, factors in self._terms(outcome, p)
         ]
-        return np.concatenate(blocks).T
+        return np.concatenate(blocks).T.copy()
 
     def shapley(self) -> Floats:
         """The gradient at p = (q, …, q), averaged over q from 0 to 1."""
@@ -84,7 +85,7 @@ class LaplaceIntegrals:
                 scale = nodes.weights * reach * np.exp(-nodes.t * self._floor)
                 for q, weight in zip(unit_q, unit_weights, strict=True):
                     factors = 1 - (q * reach)[:, None] * nodes.g
-                    values += (weight * scale * factors.prod(axis=1)) @ (nodes.g / factors)
+                    values += weighted_rows(weight * scale * factors.prod(axis=1), nodes.g / factors)
         return values
 
     def nodes(self, outcome: int) -> Iterator[Nodes]:
