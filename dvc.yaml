@@ -9,7 +9,10 @@ stages:
       - meritocracy/study/source_settings.py
     params:
       - params.yaml:
-    outs: [data/work/version.json, results/settings.json]
+    outs:
+      - results/settings.json
+      # Not cached, so that this stage always runs in a queued experiment's copy, to link the raw files.
+      - data/work/version.json: {cache: false}
 
   make_up:
     cmd: python -m stages.make_up
