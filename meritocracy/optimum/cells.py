@@ -77,7 +77,7 @@ class Cells:
         self.count = len(first)
         self.tallies_of = np.array([0 * first] + [start + groups[first] for start, groups in partitions])
 
-    def head_counts(self, people: Booleans) -> Floats:
+    def head_counts(self, people: Booleans | Integers) -> Floats:
         return np.bincount(self.cell_of[people], minlength=self.count).astype(float)
 
     def tallies(self, head_counts: Floats) -> Floats:
@@ -87,10 +87,9 @@ class Cells:
 
     def allow(self, selected: Booleans) -> bool:
         """Whether a set keeps every limit and band."""
-        return self.allow_counts(self.head_counts(selected))
+        return self.allow_tallies(self.tallies(self.head_counts(selected)))
 
-    def allow_counts(self, head_counts: Floats) -> bool:
-        tallies = self.tallies(head_counts)
+    def allow_tallies(self, tallies: Floats) -> bool:
         within_bands = all(np.ptp(tallies[band.tallies] / band.sizes) <= band.width for band in self.bands)
         return within_bands and bool(((self.lower <= tallies) & (tallies <= self.upper)).all())
 

@@ -35,9 +35,25 @@ def settle_by_lot(features: Floats, cells: Cells, selected: Booleans, movable: I
     by_kind = np.argsort(kind_of, kind="stable")
     equals = np.split(people[by_kind], np.flatnonzero(np.diff(kind_of[by_kind])) + 1)
     tallies = cells.tallies(cells.head_counts(selected))
-    while sum(_pass_places_on(cells, tallies, selected, group) for group in equals):
-        pass  # One kind's exchange can make room for another's.
+    for pass_on in _pass_many_on, _pass_places_on:
+        while sum(pass_on(cells, tallies, selected, group) for group in equals):
+            pass  # One kind's exchange can make room for another's.
     return selected
+
+
+def _pass_many_on(cells: Cells, tallies: Floats, selected: Booleans, equals: Integers) -> int:
+    """As `_pass_places_on`, but in bulk: quick in a large pool, though it may leave some undone."""
+    waiting, holders = equals[~selected[equals]], equals[selected[equals]][::-1]
+    count = int(np.count_nonzero(waiting[: len(holders)] < holders[: len(waiting)]))
+    while count:
+        joining, leaving = waiting[:count], holders[:count]
+        change = cells.tallies(cells.head_counts(joining) - cells.head_counts(leaving))
+        if cells.allow_tallies(tallies + change):
+            selected[joining], selected[leaving] = True, False
+            tallies += change
+            break
+        count //= 2
+    return count
 
 
 def _pass_places_on(cells: Cells, tallies: Floats, selected: Booleans, equals: Integers) -> int:

@@ -146,7 +146,7 @@ class Search:
         """Offer the nearest whole set, if it keeps the rules."""
         objective, cells, clusters = self._objective, self._cells, relaxation.clusters
         head_counts = np.rint(solution.counters[relaxation.first_cell : relaxation.first_cluster])
-        if not cells.allow_counts(head_counts):
+        if not cells.allow_tallies(cells.tallies(head_counts)):
             return
         fractions = np.clip(solution.counters[relaxation.first_cluster :], 0, clusters.sizes)
         taken = np.floor(fractions + WHOLE)
