@@ -6,6 +6,7 @@ from meritocracy.errors import MeritError
 from meritocracy.tables import Problems, Table, fold
 
 Maps = dict[str, dict[str, float]]
+_LARGEST = 1e15
 
 
 def read_outcomes(
@@ -30,6 +31,8 @@ def read_outcomes(
                 continue
         with problems.gathering():
             table.refuse(name, outcomes[:, position] < 0, "an outcome cannot be negative.")
+        with problems.gathering():
+            table.refuse(name, outcomes[:, position] > _LARGEST, f"an outcome cannot exceed {_LARGEST:g}.")
         with problems.gathering():
             missing = np.isnan(outcomes[:, position]) & required
             table.refuse(

@@ -16,6 +16,7 @@ BASES = {
     "rule": "Decided by a rule",
     "lot": "Decided by lot",
     "tie": "Tied",
+    "unsettled": "Unsettled",
     "offered": "Offer already made",
     "declined": "Declined",
     "differs": "Differs from the best cohort",
@@ -77,6 +78,13 @@ def explain(pool: Pool, best: Best) -> Reasons:
             "Tied: the best cohort would be as good without them.",
             "Tied: the best cohort would be as good with them.",
         )
+    reasons.give(
+        best.standing.closest.gain > swaps.tie,
+        "unsettled",
+        inside,
+        "Unsettled: the search stopped while an allowed swap could still improve on them.",
+        "Unsettled: the search stopped while an allowed swap could still bring them in.",
+    )
     reasons.basis[pool.offered], reasons.sentence[pool.offered] = "offered", "In: the offer was already made."
     reasons.basis[pool.declined], reasons.sentence[pool.declined] = "declined", "Out: declined."
     if pool.decision is not None:

@@ -103,7 +103,8 @@ def _search_warnings(found: Assessment) -> list[str]:
     if not best.proof.optimal:
         warnings.append(
             f"The search ended without a proof: a cohort up to {best.proof.gap:.2g} better in utility "
-            "may exist, and another run may differ. Raise --time-limit."
+            "may exist. Another run may differ, and so may the reasons and the rules' costs. "
+            "Raise --time-limit."
         )
     elif not all(lifted.optimal for lifted in (*best.without_each, best.without_all)):
         warnings.append("The search for what the rules cost stopped early, so they may cost more than shown.")

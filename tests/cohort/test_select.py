@@ -4,6 +4,7 @@ from hashlib import sha256
 import numpy as np
 import pytest
 
+from meritocracy import Selection
 from tests.cohort.helpers import APPLICANTS, SCORES, Record
 from tests.tables.forms import FORMS, rows_of
 
@@ -123,6 +124,17 @@ def test_when_the_rules_allow_nobody_it_says_so(select):
     record = select(rows, "--id id --outcomes x --seats 3 --parity g=0")
     assert not record.chosen
     assert "Only the empty set" in record.printed
+
+
+def test_a_search_that_stopped_early_claims_no_proof(select, monkeypatch):
+    def settle_for_the_weakest(u, *_, **__):
+        selected = u.outcomes[:, 0] == 2
+        return Selection(selected, u(selected), upper_bound=9.0, optimal=False)
+
+    monkeypatch.setattr("meritocracy.cohort.best.select", settle_for_the_weakest)
+    record = select([["id", "x"], ["a", 2], ["b", 5]], "--id id --outcomes x --seats 1")
+    assert record["basis"] == ["unsettled", "unsettled"]
+    assert "without a proof" in record.printed and "proven" not in record.printed
 
 
 def test_letter_grades_and_odd_column_names(select):
