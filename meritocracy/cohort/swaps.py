@@ -15,6 +15,8 @@ from meritocracy.utilities.log_linear import totals_of_others
 
 NOBODY = -1
 _BLOCK_PAIRS = 1_000_000
+_SCANNED = 64
+_PAIRS_WORTH_A_TREE = 5_000_000
 _SHORTLIST = 100
 _PAIRS_TRIED_FOR_CHANCES = 40_000_000
 
@@ -107,12 +109,11 @@ class DecisionSwaps(Swaps):
         self.kinds = 2 * self._profiles + selected
 
     def gains(self, people: np.ndarray, partners: np.ndarray) -> np.ndarray:
-        """All of `people` are on one side of the decision, and all of `partners` on the other."""
-        if not self._selected[people[0]]:
-            return self.gains(partners, people).T
-        total = np.zeros((len(people), len(partners)))
+        """`people` are on one side and `partners`, shared or a row for each, on the other."""
+        leaving, joining = (people[:, None], partners)[:: 1 if self._selected[people[0]] else -1]
+        total = np.zeros((len(people), partners.shape[-1]))
         for weight, column, others in zip(self.u.weights, self.u.outcomes.T, self._others.T, strict=True):
-            total += weight * log_ratio(others[people, None], column[people, None], column[partners])
+            total += weight * log_ratio(others[leaving], column[leaving], column[joining])
         return total
 
     def closest(self) -> Closest:
@@ -138,11 +139,39 @@ class DecisionSwaps(Swaps):
     def _search(self, people: np.ndarray, partners: np.ndarray, found: Closest) -> None:
         size = 4
         while len(people) and len(partners):
+            if size > _SCANNED and len(people) * (len(partners) - 1) > _PAIRS_WORTH_A_TREE:
+                self._search_nearby(people, partners, found)
+                return
             block, partners = partners[:size], partners[size:]
-            _keep_better(found, people, block, self.gains(people, block))
+            for some in _blocks(people, len(block)):
+                _keep_better(found, some, block, self.gains(some, block))
             if len(partners):
                 people = people[self._promise[people] + self._promise[partners[0]] > found.gain[people]]
-            size = max(1, min(2 * size, _BLOCK_PAIRS // max(len(people), 1)))
+            size *= 2
+
+    def _search_nearby(self, people: np.ndarray, partners: np.ndarray, found: Closest) -> None:
+        """When many are about equal in worth, the best partner is one with similar outcomes.
+
+        As log(1 + x) ≤ x − x²/(2(1 + m)²) for x up to m, a gain is at most a constant less a distance².
+        """
+        from scipy.spatial import KDTree
+
+        u = self.u
+        shares = u.outcomes / (u.floor + self.chances @ u.outcomes)
+        places = shares * np.sqrt(u.weights / 2) / (1 + shares.max(axis=0))
+        top = self._promise[partners].max()
+        points = np.column_stack([places[partners], np.sqrt(top - self._promise[partners])])
+        tree = KDTree(points, compact_nodes=False, balanced_tree=False)  # Quicker when queries lie outside.
+        count = 1
+        while len(people) and count < len(partners):
+            count, unsettled = min(4 * count, len(partners)), []
+            for block in _blocks(people, count):
+                distances, nearest = tree.query(np.pad(places[block], ((0, 0), (0, 1))), count)
+                _keep_better(found, block, partners[nearest], self.gains(block, partners[nearest]))
+                unsettled.append(
+                    block[self._promise[block] + top - distances[:, -1] ** 2 > found.gain[block]]
+                )
+            people = np.concatenate(unsettled)
 
 
 class ChanceSwaps(Swaps):
@@ -164,7 +193,7 @@ class ChanceSwaps(Swaps):
         """The best partner if the rules allow that swap, else the best within the applicant's own groups."""
         n, cells, partners = self.u.n, self.cells, self._candidates()
         anyone, alike = (Closest(np.full(n, NOBODY), np.full(n, -np.inf)) for _ in range(2))
-        for people in np.array_split(np.arange(n), -(-n * len(partners) // _BLOCK_PAIRS)):
+        for people in _blocks(np.arange(n), len(partners)):
             gains = self.gains(people, partners)
             _keep_better(anyone, people, partners, gains)
             if self.rules:
@@ -197,8 +226,15 @@ def log_ratio(others: np.ndarray, old: np.ndarray, new: np.ndarray) -> np.ndarra
     return np.copysign(np.log1p(np.abs(change) / (others + np.minimum(old, new))), change)
 
 
+def _blocks(people: np.ndarray, partners_each: int) -> list[np.ndarray]:
+    size = max(_BLOCK_PAIRS // partners_each, 1)
+    return [people[start : start + size] for start in range(0, len(people), size)]
+
+
 def _keep_better(found: Closest, people: np.ndarray, partners: np.ndarray, gains: np.ndarray) -> None:
     best = gains.max(axis=1)
     better = best > found.gain[people]
     found.gain[people[better]] = best[better]
-    found.partner[people[better]] = partners[gains.argmax(axis=1)[better]]
+    found.partner[people[better]] = np.broadcast_to(partners, gains.shape)[
+        better, gains.argmax(axis=1)[better]
+    ]

@@ -51,7 +51,8 @@ def settle_ties(u: LogLinear, selected: np.ndarray, rules: list[CountingRule]) -
         partners = standing.closest.partner[even]
         alike = (u.outcomes[even] == u.outcomes[partners]).all(axis=1)
         exchanges = [(even[alike, None], partners[alike, None])]
-        if rounds < _MOST_ROUNDS:
+        # While a swap still gains, however little, equal exchanges are not ties between best cohorts.
+        if rounds < _MOST_ROUNDS and standing.closest.gain.max() <= standing.swaps.tie:
             exchanges += [(standing.leaving, standing.joining), (even[:, None], partners[:, None])]
         for leaving, joining in exchanges:
             advance = leaving.sum(axis=1) - joining.sum(axis=1)

@@ -62,7 +62,11 @@ def test_the_shortlist_for_many_probabilities_finds_the_best_swap(audit, monkeyp
     assert found == best | {"gain": pytest.approx(best["gain"])}
 
 
-def test_closest_swaps_of_a_larger_pool_match_all_pairs(audit):
+@pytest.mark.parametrize("search", ["scan", "tree"])
+def test_closest_swaps_of_a_larger_pool_match_all_pairs(audit, monkeypatch, search):
+    if search == "tree":
+        monkeypatch.setattr(swaps, "_SCANNED", 0)
+        monkeypatch.setattr(swaps, "_PAIRS_WORTH_A_TREE", 0)
     rng = np.random.default_rng(1)
     outcomes, selected = rng.dirichlet([1, 1, 1], 600).round(3), rng.random(600) < 0.1
     rows = [["id", *"abcd"], *([i, *outcomes[i], int(selected[i])] for i in range(600))]
