@@ -93,7 +93,7 @@ def ui(port: int) -> None:
     try:
         with mlflow_ui(ROOT, port) as (address, server):
             print(f"Showing {store.shown(uri)}. Ctrl-C stops.")
-            announce(address)
+            announce(address + store.runs_page(ROOT))
             server.wait()
     except sqlite3.Error as error:
         raise MeritError(f"The MLflow store {uri} cannot be read: {error}") from None

@@ -44,6 +44,17 @@ def artifact_location(root: Path) -> str | None:
     return None if file is None else (file.parent / paths.ARTIFACTS).as_uri()
 
 
+def runs_page(root: Path) -> str:
+    """Where MLflow's UI lists the study's runs, if the store is at hand to say."""
+    if (file := sqlite_file(root)) is None:
+        return ""
+    with closing(sqlite3.connect(file)) as database:
+        found = database.execute(
+            "SELECT experiment_id FROM experiments WHERE name = ?", [EXPERIMENT]
+        ).fetchone()
+    return f"/#/experiments/{found[0]}/runs" if found else ""
+
+
 def _create(file: Path) -> None:
     from mlflow import MlflowClient
 

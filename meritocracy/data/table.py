@@ -50,6 +50,8 @@ def _admitted(table: Table, admitted: Admitted) -> np.ndarray:
 
 
 def _check_ids(table: Table, name: str) -> None:
+    """Unlike `Table.ids`, this never quotes an id: a stage's errors reach Prefect's logs."""
+    table.refuse_totals(name)
     ids = pd.Series(table.text(name))
     for fault, rows in [("empty", ids == ""), ("repeated", ids.duplicated(keep=False))]:
         if rows.any():

@@ -123,5 +123,5 @@ def frontier(results: Results) -> Picture:
         f"{results.source['label']}, simulated: the price of parity",
         "Utility lost, deviation from swap stability and each group's selection rate as parity loosens, on"
         " true outcomes and averaged over repeats. At ε = 0 whole people seldom give exactly equal rates, so"
-        " the best set may be everyone or an odd size; a stochastic policy such as linear avoids that.",
+        " the best set may be everyone or an odd size; a stochastic policy such as softmax avoids that.",
     )

@@ -100,7 +100,7 @@ def test_a_schedule_does_nothing_until_the_raw_data_change(study):
 
 def test_ui_opens_the_store_from_inside_the_study(study):
     with background(study / "results/figures", "merit", "ui", "--port", 0) as ui:
-        url = wait_until(lambda: re.search(r"MLflow UI: (\S+)", ui.output()), ui)[1]
+        url = wait_until(lambda: re.search(r"MLflow UI: (\S+)/#/experiments/1/runs", ui.output()), ui)[1]
         wait_for_http(f"{url}/api/2.0/mlflow/experiments/get-by-name?experiment_name=meritocracy", ui)
         [(parent,)] = query(study, "SELECT run_uuid FROM tags WHERE key = 'level' AND value = 'study'")
         assert answers(f"{url}/get-artifact?run_uuid={parent}&path=figures/frontier.png")

@@ -104,7 +104,7 @@ backtest:
 
 frontier:
   epsilons: [0.0, 0.02, 0.05, 0.1, 0.2, 0.4, 1.0] # 1 is no constraint
-  algorithms: [optimum, linear]
+  algorithms: [optimum, softmax]
 
 claims:
   confidence: 0.95
