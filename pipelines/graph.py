@@ -10,6 +10,7 @@ from typing import Any
 from dvc.exceptions import DvcException
 from dvc.repo import Repo
 from dvc.stage import Stage
+from networkx import transitive_reduction
 from prefect.states import Crashed, State
 from prefect.task_runners import TaskRunner
 
@@ -29,7 +30,8 @@ def _graph(folder: Path) -> Iterator[dict[Stage, list[Stage]]]:
             graph = stack.enter_context(Repo(str(folder))).index.graph
         except DvcException as error:
             raise MeritError(f"{folder / 'dvc.yaml'}: {error}") from None
-        yield {stage: list(graph.successors(stage)) for stage in graph}
+        direct = transitive_reduction(graph)  # Prefect's UI draws no arrows when there are too many
+        yield {stage: list(direct.successors(stage)) for stage in graph}
 
 
 def _name(stage: Stage) -> str:
