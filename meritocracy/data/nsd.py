@@ -34,8 +34,9 @@ def named_columns(columns: NsdColumns, file: str) -> list[str]:
 
 
 def _code(text: str) -> str:
-    # Spreadsheets drop leading zeros, so 0238 and 238 are one code.
-    return (text.lstrip("0") or "0") if text.isdigit() else fold(text)
+    # Spreadsheets drop leading zeros and exports add decimals, so 0238, 238 and 238.0 are one code.
+    whole = re.fullmatch(r"0*(\d+)(?:[.,]0+)?", text)
+    return whole[1] if whole else fold(text)
 
 
 def _codes(table: Table, column: str) -> pd.Series:

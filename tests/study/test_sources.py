@@ -143,6 +143,13 @@ def test_nsd_tables_give_the_same_in_every_form(tmp_path, files, clean, form):
     assert_same(load_nsd(saved), clean)
 
 
+def test_codes_exported_as_decimals_are_the_same_codes(tmp_path, tables, clean):
+    decimals = tables["applications"].astype(
+        {"Kvalifisert": float, "Kjønn": float, "Institusjonskode": float}
+    )
+    assert_same(load_nsd(save(tmp_path, tables | {"applications": decimals})), clean)
+
+
 def test_nsd_names_and_codes_can_be_remapped(tmp_path, tables, clean):
     applications = tables["applications"].replace({"Opptakstype": {"N": "NOM"}})
     applications["Sex"] = applications.pop("Kjønn").map({1: "K", 2: "M"})
