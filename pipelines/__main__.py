@@ -17,21 +17,17 @@ from meritocracy.errors import MeritError
 from meritocracy.study.settings import load_settings
 from meritocracy.study.stage import ERROR_PREFIX
 from pipelines import store
-from pipelines.servers import mlflow_ui, prefect_api
+from pipelines.servers import FLUSH_SECONDS, flush_reports, mlflow_ui, prefect_api
 
 ROOT = Path.cwd()
-FLUSH_SECONDS = 15
 
 
 def _finish(state: Any) -> None:
     """Wait for the server to record the tasks' last states, which reach it as events, and report."""
     from prefect import get_client
     from prefect.client.schemas.filters import FlowRunFilter, FlowRunFilterId
-    from prefect.events.worker import EventsWorker
-    from prefect.logging.handlers import APILogWorker
 
-    APILogWorker.drain_all(timeout=FLUSH_SECONDS)
-    EventsWorker.drain_all(timeout=FLUSH_SECONDS)
+    flush_reports()
     ours = FlowRunFilter(id=FlowRunFilterId(any_=[state.state_details.flow_run_id]))
     deadline, seen = time.monotonic() + FLUSH_SECONDS, None
     with get_client(sync_client=True) as client:

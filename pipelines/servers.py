@@ -19,6 +19,7 @@ from pipelines.locks import holding
 
 HOST = "127.0.0.1"
 START_SECONDS = 240
+FLUSH_SECONDS = 15
 
 
 def _answers(url: str) -> bool:
@@ -60,6 +61,15 @@ def _server(
         yield address, process
 
 
+def flush_reports() -> None:
+    """Send Prefect's queued logs and events. Sent after the server has gone, they would hold up the exit."""
+    from prefect.events.worker import EventsWorker
+    from prefect.logging.handlers import APILogWorker
+
+    APILogWorker.drain_all(timeout=FLUSH_SECONDS)
+    EventsWorker.drain_all(timeout=FLUSH_SECONDS)
+
+
 @contextmanager
 def prefect_api(root: Path, port: int | None = None) -> Iterator[str]:
     """Before importing Prefect, point it at PREFECT_API_URL, the study's running server, or a new one.
@@ -92,6 +102,7 @@ def prefect_api(root: Path, port: int | None = None) -> Iterator[str]:
                 stack.callback(offered.unlink, missing_ok=True)
                 starting.close()
         os.environ["PREFECT_API_URL"] = url
+        stack.callback(flush_reports)
         yield url
 
 
