@@ -25,7 +25,7 @@ source:
       Gender: {"0": women, "1": men}
       Target: {Graduate: 1, Enrolled: 0.5, Dropout: 0}
     admitted: null
-generator.epochs: 300
+generator.epochs: 1000
 scenarios:
   unconstrained: []
   parity: [Gender]
