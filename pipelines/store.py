@@ -10,6 +10,7 @@ from meritocracy.files import replacing
 from meritocracy.study import paths
 
 EXPERIMENT = "meritocracy"
+RESULTS_ARE_SAFE = "The results are complete. The next run will log them without computing them again."
 
 
 def tracking_uri(root: Path) -> str:

@@ -84,8 +84,7 @@ def reproduce(folder: Path, root: Path, runner: TaskRunner) -> State:
         for name, state in states.items()
         if not state.is_completed()
     }
-    # `track` takes the receipt away only once it has found the results sound, and then reaches for the store.
-    untracked = list(failures) == [TRACK] and not (folder / paths.RECEIPT).exists()
+    untracked = list(failures) == [TRACK] and store.RESULTS_ARE_SAFE in failures[TRACK]
     if failures and not untracked:
         return Failed(message="\n".join(failures.values()))
 

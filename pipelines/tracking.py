@@ -135,7 +135,7 @@ def log_study(results: Results, root: Path) -> dict[str, str]:
     except (MlflowException, SQLAlchemyError, sqlite3.Error, OSError) as error:
         raise MeritError(
             f"The MLflow store {where} cannot be used: {store.shown(str(error))[:300]}\n"
-            "The results are complete, in results/. The next run will log them without computing them again."
+            + store.RESULTS_ARE_SAFE
         ) from None
     print(f"{'Already in' if earlier else 'Logged to'} MLflow as {run.info.run_name!r} ({run.info.run_id})")
     return {"store": where, "run_id": run.info.run_id, "run_name": run.info.run_name}
