@@ -22,7 +22,8 @@ def timed(command: list[str], study: Path) -> tuple[float, float]:
     """Seconds in all, and from the start of `train_generator` to that of the next stage."""
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     ours = {name: value for name, value in os.environ.items() if not name.startswith(("MLFLOW_", "PREFECT_"))}
-    start, marks = time.perf_counter(), []
+    start = time.perf_counter()
+    marks: list[float] = []
     with subprocess.Popen(
         command,
         cwd=study,
