@@ -74,10 +74,12 @@ def test_a_schedule_does_nothing_until_the_raw_data_change(study):
         url = wait_until(lambda: re.search(r"Prefect API: (\S+)", serving.output()), serving)[1]
 
         def what_ran():
-            done = [run for run in flow_runs(url, study) if run["state_type"] == "COMPLETED"]
+            # Tasks' states reach the server a little after their flow's, so wait for the last task.
+            runs = [task_runs(url, run) for run in flow_runs(url, study) if run["state_type"] == "COMPLETED"]
             return [
-                {name for name, task in task_runs(url, run).items() if task["state_name"] != "Cached"}
-                for run in done
+                {name for name, task in tasks.items() if task["state_name"] != "Cached"}
+                for tasks in runs
+                if "track" in tasks and all(task["state_type"] == "COMPLETED" for task in tasks.values())
             ]
 
         # Only `check` has work, since the cron setting changed; `track` looks at the moved store.
