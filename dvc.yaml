@@ -144,7 +144,7 @@ stages:
       - results/source.json
     params: [seed, selection, scenarios, algorithms, source]
     outs: [results/metrics.csv, results/learning_curves.csv, results/formulas.csv]
-    metrics: [results/summary.json]
+    metrics: [results/summary]
 
   fidelity:
     cmd: python -m stages.fidelity

@@ -33,7 +33,8 @@ def metrics(settings: Settings) -> None:
                     rows.append(row | measure(u, chosen[scenario, name, repeat], best, pool, groups))
     table = pd.DataFrame(rows)
     write_result(paths.METRICS, table)
-    write_json(paths.SUMMARY, {"source": read_json(paths.SOURCE)["label"], **summarise(table)})
+    for name, means in summarise(table).items():
+        write_json(paths.SUMMARY / f"{name}.json", {"source": read_json(paths.SOURCE)["label"], **means})
     for path, columns in [(paths.CURVES, ["update", "utility"]), (paths.FORMULAS, ["term", "value"])]:
         write_result(path, policies[KEYS + columns].explode(columns).dropna().infer_objects())
 

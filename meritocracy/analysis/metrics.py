@@ -7,7 +7,7 @@ import pandas as pd
 
 from meritocracy import LogLinear, dev_local, dev_removal, dev_swap, expected_utility, parity_gap
 
-MEASURES = ["utility", "dev_swap", "dev_local", "dev_removal", "regret", "size", "parity_gap"]
+HEADLINE = ["utility", "dev_swap", "dev_local", "parity_gap"]
 
 
 def measure(
@@ -26,8 +26,8 @@ def measure(
     }
 
 
-def summarise(metrics: pd.DataFrame) -> dict[str, dict[str, dict[str, float]]]:
-    """Means over repeats on true outcomes, few enough for `dvc metrics show` to be readable."""
+def summarise(metrics: pd.DataFrame) -> dict[str, dict[str, float]]:
+    """Means over repeats on true outcomes, by "scenario.algorithm": each is a row of `dvc metrics show`."""
     true = metrics[metrics["outcomes"] == "true"]
-    means = true.groupby(["scenario", "algorithm"], sort=False)[["utility", "dev_swap", "dev_local"]].mean()
-    return {name: means.loc[name].round(6).to_dict("index") for name in true["scenario"].unique()}
+    means = true.groupby(true["scenario"] + "." + true["algorithm"])[HEADLINE].mean()
+    return means.round(6).to_dict("index")

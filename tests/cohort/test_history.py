@@ -1,15 +1,13 @@
-from pathlib import Path
-
 import numpy as np
 import pytest
 
 from meritocracy.errors import MeritError
 from meritocracy.tables import read_table
 from tests.cohort.helpers import APPLICANTS, HISTORY
+from tests.studies import REAL_DATA, needs_real_data
 from tests.tables.forms import rows_of, save
 
 OPTIONS = "--id id --outcomes exams,project --seats 30 --refits 5 --features maths,science,writing"
-REAL_DATA = Path(__file__).parents[3] / "shared" / "data"
 
 
 @pytest.fixture
@@ -120,7 +118,7 @@ def test_refusals(predict, applicant, past, message):
         predict([["id", "x", "kind"], applicant], past)
 
 
-@pytest.mark.skipif(not REAL_DATA.exists(), reason="the public data sets are not in ../shared/data")
+@needs_real_data
 def test_on_saber_the_cohort_later_does_better_than_the_pool(predict):
     features, outcomes = (
         ["MAT_S11", "CR_S11", "CC_S11", "BIO_S11", "ENG_S11"],

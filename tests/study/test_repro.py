@@ -41,7 +41,7 @@ def test_a_second_repro_runs_nothing(finished):
 
 
 def test_dvc_shows_metrics_and_plots(finished, tmp_path):
-    assert "parity.optimum.utility" in run(finished, "dvc", "metrics", "show", "--md")
+    assert "summary/parity.optimum.json" in run(finished, "dvc", "metrics", "show")
     run(finished, "dvc", "plots", "show", "--out", tmp_path)
     assert "bars_parity.png" in (tmp_path / "index.html").read_text()
 

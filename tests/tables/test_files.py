@@ -1,14 +1,12 @@
-from pathlib import Path
-
 import openpyxl
 import pytest
 
 from meritocracy.errors import MeritError
 from meritocracy.tables import ReadOptions, limits, read_table
+from tests.studies import REAL_DATA, needs_real_data
 from tests.tables.forms import FORMS, save, save_workbook
 
 ROWS = [["id", "score"], ["a", "1"], ["b", "2"], ["c", "3"]]
-REAL_DATA = Path(__file__).parents[3] / "shared" / "data"
 
 
 def written(folder, content):
@@ -116,7 +114,7 @@ def test_limits(tmp_path, monkeypatch, form, limit):
         read_table(FORMS[form](ROWS, tmp_path))
 
 
-@pytest.mark.skipif(not REAL_DATA.exists(), reason="the public data sets are not in ../shared/data")
+@needs_real_data
 def test_the_public_data_sets():
     saber, portalegre = read_table(REAL_DATA / "saber.xlsx"), read_table(REAL_DATA / "portalegre.csv")
     assert (len(saber), len(portalegre)) == (12411, 4424)
