@@ -128,6 +128,7 @@ stages:
       - stages/outputs.py
       - meritocracy/frames.py
       - meritocracy/analysis/metrics.py
+      - meritocracy/analysis/terms.py
       - meritocracy/analysis/pools.py
       - meritocracy/simulator/linear_model.py
       - meritocracy/optimisers
@@ -220,6 +221,7 @@ stages:
       - meritocracy/analysis/claims.py
       - meritocracy/analysis/intervals.py
       - meritocracy/analysis/verdicts.py
+      - meritocracy/analysis/terms.py
       - results/metrics.csv
       - results/decision_maker.csv
       - results/source.json
@@ -232,6 +234,7 @@ stages:
       - stages/report.py
       - meritocracy/frames.py
       - meritocracy/reports
+      - meritocracy/analysis/terms.py
       - meritocracy/pages
       - meritocracy/utilities
       - meritocracy/policies
@@ -263,6 +266,7 @@ stages:
       - pipelines/store.py
       - meritocracy/frames.py
       - meritocracy/reports/results.py
+      - meritocracy/analysis/terms.py
       - results
     outs:
       # An output, so that DVC notices when the store is deleted. DVC neither caches nor removes it.

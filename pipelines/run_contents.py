@@ -9,6 +9,7 @@ from typing import Any
 
 import pandas as pd
 
+from meritocracy.analysis.terms import FAILS, HEADLINE, HOLDS, UNSURE
 from meritocracy.reports.results import Results
 
 ALWAYS_NAMED = {
@@ -18,7 +19,6 @@ ALWAYS_NAMED = {
     "seed": "seed",
 }
 MOST_OTHERS_NAMED = 3
-HEADLINE = ["utility", "dev_swap", "dev_local", "parity_gap"]
 _LONGEST_KEY, _LONGEST_VALUE = 250, 6000  # MLflow's limits
 
 
@@ -73,7 +73,7 @@ def study_metrics(results: Results) -> dict[str, float]:
     metrics["fidelity/poor_checks"] = results.fidelity["poor"].sum()
     for check, worst in results.fidelity.groupby("check")["value"].max().dropna().items():
         metrics[f"fidelity/worst_{check.replace(' ', '_')}"] = worst
-    for verdict in ["holds", "does not hold", "cannot tell"]:
+    for verdict in [HOLDS, FAILS, UNSURE]:
         metrics[f"claims/{verdict.replace(' ', '_')}"] = (results.claims["verdict"] == verdict).sum()
     for row in results.means().to_dict("records"):
         metrics |= {f"{row['scenario']}/{row['algorithm']}/{name}": row[name] for name in HEADLINE}

@@ -2,5 +2,5 @@
 
 import os
 
-# Set before NumPy loads. Sums then come out the same on every machine, and stages can share the cores.
+# Set before NumPy loads. Sums then do not depend on the number of cores, and stages can share them.
 os.environ.update(dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1"))

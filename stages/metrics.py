@@ -33,8 +33,9 @@ def metrics(settings: Settings) -> None:
                     rows.append(row | measure(u, chosen[scenario, name, repeat], best, pool, groups))
     table = pd.DataFrame(rows)
     write_result(paths.METRICS, table)
+    source = read_json(paths.SOURCE)["label"]
     for name, means in summarise(table).items():
-        write_json(paths.SUMMARY / f"{name}.json", {"source": read_json(paths.SOURCE)["label"], **means})
+        write_json(paths.SUMMARY / f"{name}.json", {"source": source, **means})
     for path, columns in [(paths.CURVES, ["update", "utility"]), (paths.FORMULAS, ["term", "value"])]:
         write_result(path, policies[KEYS + columns].explode(columns).dropna().infer_objects())
 

@@ -6,8 +6,7 @@ import numpy as np
 import pandas as pd
 
 from meritocracy import LogLinear, dev_local, dev_removal, dev_swap, expected_utility, parity_gap
-
-HEADLINE = ["utility", "dev_swap", "dev_local", "parity_gap"]
+from meritocracy.analysis.terms import HEADLINE
 
 
 def measure(

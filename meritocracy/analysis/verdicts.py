@@ -5,10 +5,8 @@ import pandas as pd
 
 from meritocracy.analysis import claims
 from meritocracy.analysis.intervals import Interval, mean_interval
+from meritocracy.analysis.terms import FAILS, HOLDS, ROUNDING, UNSURE
 from meritocracy.study.settings import Settings
-
-ROUNDING = 1e-9
-HOLDS, FAILS, UNSURE = "holds", "does not hold", "cannot tell"
 
 
 def verdict(interval: Interval, test: str, bound: float) -> str:

@@ -29,7 +29,7 @@ def verify_record(folder: Path, moved: dict[str, Path]) -> list[Check]:
             role: moved.get(role) or _locate(folder, role, own) for role, own in saved["inputs"].items()
         }
         settings = Settings.from_json(saved["settings"], inputs)
-        settings.check(Problems())
+        settings.check(Problems())  # A value of the wrong type raises here, and is reported as damage.
         checks = [_unchanged(path, saved["inputs"][role]["sha256"]) for role, path in inputs.items()]
         checks += [_unchanged(folder / name, saved["outputs"][name]) for name in (DECISIONS, REPORT)]
         figures = {name: float(saved[name]) for name in _FIGURES}

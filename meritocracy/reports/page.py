@@ -4,13 +4,12 @@ from base64 import b64encode
 
 import matplotlib
 
+from meritocracy.analysis.terms import ROUNDING
 from meritocracy.pages import render
 from meritocracy.reports import algorithm_figures, fidelity_figures
 from meritocracy.reports.canvas import STYLE, Picture
 from meritocracy.reports.landscape import landscape
 from meritocracy.reports.results import Results
-
-ROUNDING = 1e-9
 
 
 def draw_figures(results: Results) -> list[Picture]:
