@@ -1,29 +1,17 @@
-"""Running the commands as a user does, and reading what they wrote."""
+"""Reading what the commands wrote."""
 
 import csv
 import json
-import shlex
 from pathlib import Path
 
 import numpy as np
-from typer.testing import CliRunner
 
-from meritocracy.cli import app
+from tests.commands import merit
 from tests.tables.forms import save
 
 EXAMPLE = Path(__file__).parents[2] / "data" / "example"
 APPLICANTS, HISTORY = EXAMPLE / "applicants.csv", EXAMPLE / "history.csv"
 SCORES = "--id id --outcomes maths,science,writing"
-
-
-def merit(*arguments):
-    """Strings are split as a shell would; paths are kept whole. A refusal raises MeritError."""
-    words = [
-        word for part in arguments for word in (shlex.split(part) if isinstance(part, str) else [str(part)])
-    ]
-    result = CliRunner().invoke(app, words, catch_exceptions=False)
-    assert result.exit_code == 0, result.output
-    return result.output
 
 
 class Record:

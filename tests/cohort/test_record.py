@@ -26,13 +26,6 @@ def edit_summary(record, **changes):
     (record.out / "summary.json").write_text(json.dumps(record.summary | changes))
 
 
-def test_a_stored_record_of_version_1_still_verifies():
-    """Never regenerate this fixture: it stands for the records that users keep."""
-    printed = merit("verify", Path(__file__).parent / "record_v1")
-    assert "same decision for all 24 applicants" in printed
-    assert printed.endswith("matches.\n")
-
-
 def test_an_audit_with_awkward_ids_verifies(audit):
     rows = [["id", "x", "p"], ["=1+1", 1, 0.3], ["007", 2, 0.9], ["Åse, B", 3, 1]]
     assert failures(audit(rows, "--id id --outcomes x --decision p")) == ""

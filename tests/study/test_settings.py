@@ -1,5 +1,4 @@
 import shutil
-from pathlib import Path
 
 import pytest
 
@@ -32,7 +31,7 @@ def test_a_bad_setting_is_named(changes, message):
 
 
 def test_settings_of_format_version_1_still_open():
-    assert validate(read_params(Path(__file__).with_name("params_version_1.yaml"))).selection.epsilon == 0.1
+    assert validate(read_params(REPOSITORY / "tests/release/params_version_1.yaml")).selection.epsilon == 0.1
 
 
 @pytest.fixture
