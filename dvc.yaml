@@ -16,7 +16,7 @@ stages:
 
   make_up:
     cmd: python -m stages.make_up
-    deps: [stages/make_up.py, meritocracy/data/made_up.py, data/work/version.json]
+    deps: [stages/make_up.py, meritocracy/study/sources/made_up.py, data/work/version.json]
     params: [made_up, source.files]
     outs: [data/made_up]
 
@@ -29,7 +29,7 @@ stages:
 
   clean:
     cmd: python -m stages.clean
-    deps: [stages/clean.py, meritocracy/frames.py, meritocracy/data, meritocracy/tables, data/sources]
+    deps: [stages/clean.py, meritocracy/study/frames.py, meritocracy/study/sources, meritocracy/tables, data/sources]
     params: [source]
     outs:
       - data/work/applicants.parquet
@@ -43,8 +43,8 @@ stages:
     cmd: python -m stages.train_generator
     deps:
       - stages/train_generator.py
-      - meritocracy/frames.py
-      - meritocracy/simulator/generators
+      - meritocracy/study/frames.py
+      - meritocracy/study/simulator/generators
       - data/work/applicants.parquet
     params: [generator]
     outs: [data/work/generator, data/work/generator_sample.parquet]
@@ -53,9 +53,9 @@ stages:
     cmd: python -m stages.fit_outcomes
     deps:
       - stages/fit_outcomes.py
-      - meritocracy/frames.py
-      - meritocracy/simulator/linear_model.py
-      - meritocracy/simulator/outcomes.py
+      - meritocracy/study/frames.py
+      - meritocracy/study/simulator/linear_model.py
+      - meritocracy/study/simulator/outcomes.py
       - data/work/applicants.parquet
       - data/work/outcomes.parquet
       - data/work/roles.json
@@ -67,9 +67,9 @@ stages:
     cmd: python -m stages.fit_admissions
     deps:
       - stages/fit_admissions.py
-      - meritocracy/frames.py
-      - meritocracy/simulator/admissions.py
-      - meritocracy/simulator/linear_model.py
+      - meritocracy/study/frames.py
+      - meritocracy/study/simulator/admissions.py
+      - meritocracy/study/simulator/linear_model.py
       - data/work/applicants.parquet
       - data/work/admitted.parquet
       - data/work/roles.json
@@ -81,8 +81,8 @@ stages:
     cmd: python -m stages.generate
     deps:
       - stages/generate.py
-      - meritocracy/frames.py
-      - meritocracy/simulator
+      - meritocracy/study/frames.py
+      - meritocracy/study/simulator
       - data/work/generator
       - data/work/roles.json
       - data/work/outcome_model.json
@@ -103,16 +103,19 @@ stages:
       deps:
         - stages/optimise.py
         - stages/inputs.py
-        - meritocracy/frames.py
-        - meritocracy/algorithms/__init__.py
-        - meritocracy/algorithms/${item}.py
-        - meritocracy/analysis/pools.py
-        - meritocracy/simulator/linear_model.py
+        - meritocracy/study/frames.py
+        - meritocracy/study/algorithms/__init__.py
+        - meritocracy/study/algorithms/${item}.py
+        - meritocracy/study/analysis/pools.py
+        - meritocracy/study/simulator/linear_model.py
         - meritocracy/optimisers
         - meritocracy/utilities
         - meritocracy/policies
         - meritocracy/measures
         - meritocracy/optimum
+        - meritocracy/rules
+        - meritocracy/lot.py
+        - meritocracy/study/optimising.py
         - data/work/roles.json
         - data/work/admission_model.json
         - data/work/pools.parquet
@@ -126,16 +129,19 @@ stages:
       - stages/metrics.py
       - stages/inputs.py
       - stages/outputs.py
-      - meritocracy/frames.py
-      - meritocracy/analysis/metrics.py
-      - meritocracy/analysis/terms.py
-      - meritocracy/analysis/pools.py
-      - meritocracy/simulator/linear_model.py
+      - meritocracy/study/frames.py
+      - meritocracy/study/analysis/metrics.py
+      - meritocracy/study/analysis/terms.py
+      - meritocracy/study/analysis/pools.py
+      - meritocracy/study/simulator/linear_model.py
       - meritocracy/optimisers
       - meritocracy/utilities
       - meritocracy/policies
       - meritocracy/measures
       - meritocracy/optimum
+      - meritocracy/rules
+      - meritocracy/lot.py
+      - meritocracy/study/optimising.py
       - data/work/roles.json
       - data/work/admission_model.json
       - data/work/pools.parquet
@@ -152,9 +158,9 @@ stages:
     deps:
       - stages/fidelity.py
       - stages/outputs.py
-      - meritocracy/frames.py
-      - meritocracy/analysis/fidelity.py
-      - meritocracy/simulator/generators
+      - meritocracy/study/frames.py
+      - meritocracy/study/analysis/fidelity.py
+      - meritocracy/study/simulator/generators
       - data/work/applicants.parquet
       - data/work/generator_sample.parquet
       - results/source.json
@@ -167,18 +173,21 @@ stages:
       - stages/backtest.py
       - stages/inputs.py
       - stages/outputs.py
-      - meritocracy/frames.py
-      - meritocracy/analysis/backtest.py
-      - meritocracy/analysis/intervals.py
-      - meritocracy/analysis/pools.py
-      - meritocracy/simulator/linear_model.py
-      - meritocracy/simulator/outcomes.py
-      - meritocracy/algorithms
+      - meritocracy/study/frames.py
+      - meritocracy/study/analysis/backtest.py
+      - meritocracy/study/analysis/intervals.py
+      - meritocracy/study/analysis/pools.py
+      - meritocracy/study/simulator/linear_model.py
+      - meritocracy/study/simulator/outcomes.py
+      - meritocracy/study/algorithms
       - meritocracy/optimisers
       - meritocracy/utilities
       - meritocracy/policies
       - meritocracy/measures
       - meritocracy/optimum
+      - meritocracy/rules
+      - meritocracy/lot.py
+      - meritocracy/study/optimising.py
       - data/work/applicants.parquet
       - data/work/outcomes.parquet
       - data/work/roles.json
@@ -193,16 +202,19 @@ stages:
       - stages/frontier.py
       - stages/inputs.py
       - stages/outputs.py
-      - meritocracy/frames.py
-      - meritocracy/analysis/frontier.py
-      - meritocracy/analysis/pools.py
-      - meritocracy/simulator/linear_model.py
-      - meritocracy/algorithms
+      - meritocracy/study/frames.py
+      - meritocracy/study/analysis/frontier.py
+      - meritocracy/study/analysis/pools.py
+      - meritocracy/study/simulator/linear_model.py
+      - meritocracy/study/algorithms
       - meritocracy/optimisers
       - meritocracy/utilities
       - meritocracy/policies
       - meritocracy/measures
       - meritocracy/optimum
+      - meritocracy/rules
+      - meritocracy/lot.py
+      - meritocracy/study/optimising.py
       - data/work/roles.json
       - data/work/admission_model.json
       - data/work/pools.parquet
@@ -217,11 +229,11 @@ stages:
     deps:
       - stages/claims.py
       - stages/outputs.py
-      - meritocracy/frames.py
-      - meritocracy/analysis/claims.py
-      - meritocracy/analysis/intervals.py
-      - meritocracy/analysis/verdicts.py
-      - meritocracy/analysis/terms.py
+      - meritocracy/study/frames.py
+      - meritocracy/study/analysis/claims.py
+      - meritocracy/study/analysis/intervals.py
+      - meritocracy/study/analysis/verdicts.py
+      - meritocracy/study/analysis/terms.py
       - results/metrics.csv
       - results/decision_maker.csv
       - results/source.json
@@ -232,9 +244,9 @@ stages:
     cmd: python -m stages.report
     deps:
       - stages/report.py
-      - meritocracy/frames.py
-      - meritocracy/reports
-      - meritocracy/analysis/terms.py
+      - meritocracy/study/frames.py
+      - meritocracy/study/report
+      - meritocracy/study/analysis/terms.py
       - meritocracy/pages
       - meritocracy/utilities
       - meritocracy/policies
@@ -264,9 +276,9 @@ stages:
       - pipelines/tracking.py
       - pipelines/run_contents.py
       - pipelines/store.py
-      - meritocracy/frames.py
-      - meritocracy/reports/results.py
-      - meritocracy/analysis/terms.py
+      - meritocracy/study/frames.py
+      - meritocracy/study/report/results.py
+      - meritocracy/study/analysis/terms.py
       - results
     outs:
       # An output, so that DVC notices when the store is deleted. DVC neither caches nor removes it.

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
         selection_rates,
         shapley,
     )
-    from meritocracy.optimum import Exclude, Include, InfeasibleError, Parity, Quota, Rule, Selection, select
+    from meritocracy.optimum import InfeasibleError, Selection, select
     from meritocracy.policies import (
         Deterministic,
         Egalitarian,
@@ -30,11 +30,13 @@ if TYPE_CHECKING:
         Softmax,
         Uniform,
     )
+    from meritocracy.rules import Budget, Exclude, Include, Limits, Parity, Quota, Rule
     from meritocracy.utilities import GradeDistribution, Linear, LogLinear, SetFunction, Utility
 
     __version__: str
 
 __all__ = [
+    "Budget",
     "Deterministic",
     "Egalitarian",
     "Exclude",
@@ -42,6 +44,7 @@ __all__ = [
     "GradeDistribution",
     "Include",
     "InfeasibleError",
+    "Limits",
     "Linear",
     "LogLinear",
     "LogisticThreshold",
@@ -72,7 +75,7 @@ __all__ = [
 ]
 
 # Loaded on first use, lightest first, so that a command pays only for what it needs.
-_MODULES = ("errors", "utilities", "policies", "measures", "optimum")
+_MODULES = ("errors", "utilities", "policies", "measures", "rules", "optimum")
 
 
 def __dir__() -> list[str]:

@@ -9,8 +9,8 @@ from typing import Any
 
 import pandas as pd
 
-from meritocracy.analysis.terms import FAILS, HEADLINE, HOLDS, UNSURE
-from meritocracy.reports.results import Results
+from meritocracy.study.analysis.terms import FAILS, HEADLINE, HOLDS, UNSURE
+from meritocracy.study.report.results import Results
 
 ALWAYS_NAMED = {
     "selection.epsilon": "ε",

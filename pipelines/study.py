@@ -16,9 +16,9 @@ from prefect.task_runners import TaskRunner
 
 from meritocracy.errors import MeritError
 from meritocracy.files import read_json, write_text
-from meritocracy.reports.results import Results
 from meritocracy.study import paths
 from meritocracy.study.folder import prepare
+from meritocracy.study.report.results import Results
 from meritocracy.study.settings import load_settings
 from pipelines import store
 from pipelines.executors import task_runner

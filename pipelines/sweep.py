@@ -12,10 +12,10 @@ from prefect.artifacts import create_markdown_artifact
 from prefect.states import Completed, Failed, State
 
 from meritocracy.errors import MeritError
-from meritocracy.reports.results import Results
 from meritocracy.study import paths
 from meritocracy.study.folder import LINKS, set_local_dvc_option
 from meritocracy.study.params import read_params, with_changes, write_params
+from meritocracy.study.report.results import Results
 from meritocracy.study.settings import load_settings, validate
 from pipelines.executors import task_runner
 from pipelines.graph import is_up_to_date

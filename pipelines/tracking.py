@@ -16,8 +16,8 @@ from sqlalchemy.exc import SQLAlchemyError
 
 import meritocracy
 from meritocracy.errors import MeritError
-from meritocracy.reports.results import Results
 from meritocracy.study import paths
+from meritocracy.study.report.results import Results
 from pipelines import run_contents, store
 from pipelines.locks import holding
 

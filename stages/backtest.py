@@ -2,10 +2,10 @@
 
 import pandas as pd
 
-from meritocracy.analysis.backtest import backtest_pool, summarise_backtest
 from meritocracy.files import read_json
-from meritocracy.frames import read_frame
 from meritocracy.study import paths
+from meritocracy.study.analysis.backtest import backtest_pool, summarise_backtest
+from meritocracy.study.frames import read_frame
 from meritocracy.study.settings import Settings
 from meritocracy.study.stage import run_stage
 from stages.inputs import decision_maker

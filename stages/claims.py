@@ -1,8 +1,8 @@
 """Judge the paper's claims against the metrics."""
 
-from meritocracy.analysis.verdicts import judge_claims
-from meritocracy.frames import read_frame
 from meritocracy.study import paths
+from meritocracy.study.analysis.verdicts import judge_claims
+from meritocracy.study.frames import read_frame
 from meritocracy.study.settings import Settings
 from meritocracy.study.stage import run_stage
 from stages.outputs import write_result

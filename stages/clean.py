@@ -4,11 +4,11 @@ import hashlib
 
 import pandas as pd
 
-from meritocracy.data.sources import load_dataset
 from meritocracy.files import write_json
-from meritocracy.frames import write_frame
 from meritocracy.study import paths
+from meritocracy.study.frames import write_frame
 from meritocracy.study.settings import Settings
+from meritocracy.study.sources.load import load_dataset
 from meritocracy.study.stage import run_stage
 
 

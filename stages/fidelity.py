@@ -1,10 +1,10 @@
 """Compare generated applicants with the real ones that were held out."""
 
-from meritocracy.analysis.fidelity import check_fidelity, compare_correlations, histograms
-from meritocracy.frames import read_frame
-from meritocracy.simulator.generators import held_out_rows
 from meritocracy.study import paths
+from meritocracy.study.analysis.fidelity import check_fidelity, compare_correlations, histograms
+from meritocracy.study.frames import read_frame
 from meritocracy.study.settings import Settings
+from meritocracy.study.simulator.generators import held_out_rows
 from meritocracy.study.stage import run_stage
 from stages.outputs import write_result
 

@@ -1,10 +1,10 @@
 """Fit the past-admission model, or rank by scores if the source does not say who was admitted."""
 
 from meritocracy.files import read_json, write_json
-from meritocracy.frames import read_frame
-from meritocracy.simulator import admissions
 from meritocracy.study import paths
+from meritocracy.study.frames import read_frame
 from meritocracy.study.settings import Settings
+from meritocracy.study.simulator import admissions
 from meritocracy.study.stage import run_stage
 
 

@@ -1,10 +1,10 @@
 """Fit the simulator's outcome model on the rows that have outcomes."""
 
 from meritocracy.files import read_json, write_json
-from meritocracy.frames import read_frame, write_frame
-from meritocracy.simulator import outcomes as regression
 from meritocracy.study import paths
+from meritocracy.study.frames import read_frame, write_frame
 from meritocracy.study.settings import Settings
+from meritocracy.study.simulator import outcomes as regression
 from meritocracy.study.stage import run_stage
 
 

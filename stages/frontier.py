@@ -4,8 +4,8 @@ import warnings
 
 import pandas as pd
 
-from meritocracy.analysis.frontier import frontier_rows
 from meritocracy.study import paths
+from meritocracy.study.analysis.frontier import frontier_rows
 from meritocracy.study.settings import Settings
 from meritocracy.study.stage import run_stage
 from stages.inputs import decision_maker, repeats

@@ -4,13 +4,13 @@ import numpy as np
 import pandas as pd
 
 from meritocracy.files import read_json
-from meritocracy.frames import read_frame, write_frame
-from meritocracy.simulator.generators import load_generator
-from meritocracy.simulator.linear_model import LinearModel
-from meritocracy.simulator.outcomes import r_squared
-from meritocracy.simulator.world import World
 from meritocracy.study import paths
+from meritocracy.study.frames import read_frame, write_frame
 from meritocracy.study.settings import Settings
+from meritocracy.study.simulator.generators import load_generator
+from meritocracy.study.simulator.linear_model import LinearModel
+from meritocracy.study.simulator.outcomes import r_squared
+from meritocracy.study.simulator.world import World
 from meritocracy.study.stage import run_stage
 
 

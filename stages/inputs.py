@@ -4,12 +4,12 @@ from pathlib import Path
 
 import pandas as pd
 
-from meritocracy.analysis.pools import DecisionMaker
 from meritocracy.files import read_json
-from meritocracy.frames import read_frame
-from meritocracy.simulator.linear_model import LinearModel
 from meritocracy.study import paths
+from meritocracy.study.analysis.pools import DecisionMaker
+from meritocracy.study.frames import read_frame
 from meritocracy.study.settings import Settings
+from meritocracy.study.simulator.linear_model import LinearModel
 
 
 def decision_maker(settings: Settings) -> DecisionMaker:

@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
-from meritocracy.data.made_up import make_up_tables
 from meritocracy.files import replacing, write_text
 from meritocracy.study import paths
 from meritocracy.study.settings import Settings
+from meritocracy.study.sources.made_up import make_up_tables
 from meritocracy.study.stage import run_stage
 
 

@@ -2,12 +2,12 @@
 
 import pandas as pd
 
-from meritocracy.analysis.metrics import measure, summarise
-from meritocracy.analysis.pools import utility_of
 from meritocracy.files import read_json, write_json
-from meritocracy.frames import read_frame
-from meritocracy.optimisers.exact import best_set
 from meritocracy.study import paths
+from meritocracy.study.analysis.metrics import measure, summarise
+from meritocracy.study.analysis.pools import utility_of
+from meritocracy.study.frames import read_frame
+from meritocracy.study.optimising import best_set
 from meritocracy.study.settings import Settings
 from meritocracy.study.stage import run_stage
 from stages.inputs import decision_maker, repeats

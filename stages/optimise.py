@@ -2,9 +2,8 @@
 
 import pandas as pd
 
-from meritocracy import algorithms
-from meritocracy.frames import write_frame
-from meritocracy.study import paths
+from meritocracy.study import algorithms, paths
+from meritocracy.study.frames import write_frame
 from meritocracy.study.settings import Settings
 from meritocracy.study.stage import run_stage
 from stages.inputs import decision_maker, repeats

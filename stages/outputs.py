@@ -5,8 +5,8 @@ from pathlib import Path
 import pandas as pd
 
 from meritocracy.files import read_json
-from meritocracy.frames import write_frame
 from meritocracy.study import paths
+from meritocracy.study.frames import write_frame
 
 
 def write_result(path: Path, table: pd.DataFrame) -> None:

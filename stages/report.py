@@ -3,9 +3,9 @@
 from pathlib import Path
 
 from meritocracy.files import replacing, write_text
-from meritocracy.reports.page import draw_figures, report_page
-from meritocracy.reports.results import Results
 from meritocracy.study import paths
+from meritocracy.study.report.page import draw_figures, report_page
+from meritocracy.study.report.results import Results
 from meritocracy.study.settings import Settings
 from meritocracy.study.stage import run_stage
 

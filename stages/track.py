@@ -5,8 +5,8 @@ from pathlib import Path
 
 from meritocracy.errors import MeritError
 from meritocracy.files import write_json
-from meritocracy.reports.results import Results
 from meritocracy.study import paths
+from meritocracy.study.report.results import Results
 from meritocracy.study.settings import Settings
 from meritocracy.study.stage import run_stage
 from pipelines.tracking import log_study

@@ -1,9 +1,9 @@
 """Train the generator on most of the people, and draw a sample to judge it by."""
 
-from meritocracy.frames import read_frame, write_frame
-from meritocracy.simulator import generators
 from meritocracy.study import paths
+from meritocracy.study.frames import read_frame, write_frame
 from meritocracy.study.settings import Settings
+from meritocracy.study.simulator import generators
 from meritocracy.study.stage import run_stage
 
 

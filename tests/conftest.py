@@ -1,6 +1,6 @@
 import pytest
 
-from meritocracy.data.made_up import make_up_tables
+from meritocracy.study.sources.made_up import make_up_tables
 from tests.studies import QUICK, edit, run
 
 

@@ -7,7 +7,7 @@ import sys
 import pytest
 from ruamel.yaml import YAML
 
-from meritocracy.data.sources import load_dataset
+from meritocracy.study.sources.load import load_dataset
 from tests.studies import REPOSITORY, run, settings_with
 
 PAGES = [REPOSITORY / "README.md", *sorted((REPOSITORY / "docs").glob("*.md"))]

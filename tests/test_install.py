@@ -52,7 +52,7 @@ def test_a_wheel_selects_and_with_the_extra_runs_a_study(tmp_path, quick_study):
     assert logged_studies(study) == logged_studies(quick_study)
 
     # An upgrade replaces files. uv links them to its cache, so they must not be edited in place.
-    installed = (study / "meritocracy/analysis/claims.py").resolve()
+    installed = (study / "meritocracy/study/analysis/claims.py").resolve()
     assert installed.is_relative_to(tmp_path)
     upgraded = installed.read_text() + "# upgraded\n"
     installed.unlink()

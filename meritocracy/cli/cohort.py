@@ -50,10 +50,10 @@ def select_or_audit(
     if context.info_name == "select" and decision is not None:
         raise MeritError("--decision belongs to merit audit. To keep offers already made, use --offered.")
 
-    from meritocracy.cohort.record import REPORT, make_record
-    from meritocracy.cohort.settings import Settings
-    from meritocracy.cohort.syntax import parse_number, split_list
-    from meritocracy.cohort.verdict import for_terminal
+    from meritocracy.intake.cohort.verdict import for_terminal
+    from meritocracy.intake.inputs.settings import Settings
+    from meritocracy.intake.inputs.syntax import parse_number, split_list
+    from meritocracy.intake.record.write import REPORT, make_record
 
     settings = Settings(
         pool=pool,
@@ -95,7 +95,7 @@ def verify(
     ] = None,
 ) -> None:
     """Recompute a record, and say whether its inputs and decisions still match."""
-    from meritocracy.cohort.verify import verify_record
+    from meritocracy.intake.record.verify import verify_record
 
     checks = verify_record(
         record, {role: path for role, path in (("pool", pool), ("history", history)) if path}

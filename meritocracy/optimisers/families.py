@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
-from meritocracy import LogisticThreshold, Softmax
+from meritocracy.policies import LogisticThreshold, Softmax
 
 
 class Family(ABC):

@@ -4,7 +4,7 @@ from math import ceil, log
 
 import numpy as np
 
-from meritocracy import gradient
+from meritocracy.measures import gradient
 from meritocracy.optimisers.problem import Problem
 
 # The ε of their guarantee, 1 − 1/e − ε. It sets how many applicants each step looks at.

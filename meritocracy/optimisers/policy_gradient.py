@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from meritocracy import SeparableLinear, expected_utility, gradient
+from meritocracy.measures import expected_utility, gradient
 from meritocracy.optimisers.families import Family
 from meritocracy.optimisers.parity import rate_differences, within_parity
 from meritocracy.optimisers.problem import Problem
+from meritocracy.policies import SeparableLinear
 
 CURVE_INTERVAL = 10
 STALL = 3  # turning back this many times running is a stall; fewer is sampling noise

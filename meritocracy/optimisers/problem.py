@@ -6,7 +6,9 @@ from typing import Protocol
 
 import numpy as np
 
-from meritocracy import LogLinear, Parity
+from meritocracy.lot import ranking
+from meritocracy.rules import Parity
+from meritocracy.utilities import LogLinear
 
 
 class GradientSettings(Protocol):
@@ -43,7 +45,7 @@ class Problem:
 
     def ranking(self, values: np.ndarray) -> np.ndarray:
         """Applicants from the highest value down, equals by lot."""
-        return np.lexsort((self.rng("lot").random(len(values)), -values))
+        return ranking(values, self.rng("lot").random(len(values)))
 
     @property
     def lot_seed(self) -> int:

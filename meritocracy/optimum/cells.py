@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from meritocracy.optimum.rules import ROUNDING, Parity, Quota
+from meritocracy.rules import Parity, Quota
+from meritocracy.rules.limits import ROUNDING
 from meritocracy.utilities.checks import Booleans, Floats, Integers
 
 NOBODY = -1

@@ -9,8 +9,8 @@ import numpy as np
 from meritocracy.errors import MeritError
 from meritocracy.optimum.cells import Cells
 from meritocracy.optimum.objective import Sum
-from meritocracy.optimum.rules import Exclude, Include, Parity, Quota
 from meritocracy.optimum.search import Search
+from meritocracy.rules import Exclude, Include, Parity, Quota
 
 Rules = Sequence[Parity | Quota]
 _SECONDS = 10.0

@@ -11,8 +11,8 @@ import numpy as np
 
 from meritocracy.optimum.cells import Cells
 from meritocracy.optimum.clusters import Clusters
+from meritocracy.optimum.linear_solver import LinearSolver, Vertex
 from meritocracy.optimum.objective import Objective
-from meritocracy.optimum.programme import Programme, Vertex
 from meritocracy.utilities.checks import Booleans, Floats, Integers
 from meritocracy.utilities.products import weighted_rows
 
@@ -129,27 +129,27 @@ class Relaxation:
         retired = np.flatnonzero(chosen)
         self.upper[self.first_cluster + retired] = 0
         nobody = np.zeros(len(retired))
-        self._programme.bound_columns(self._cluster_column + retired, nobody, nobody)
+        self._solver.bound_columns(self._cluster_column + retired, nobody, nobody)
         self._add_clusters(first_new)
 
     def _build(self) -> None:
-        cells, programme = self._cells, Programme()
-        self._programme = programme
+        cells, solver = self._cells, LinearSolver()
+        self._solver = solver
         self.lower, self.upper = self._outer_limits(with_clusters=False)
         settled = self.settled_totals / self._units
-        self._total_rows = programme.add_empty_rows(-settled, -settled)
-        self._cell_rows = programme.add_empty_rows(-self.settled_counts, -self.settled_counts)
-        self._tally_rows = programme.add_empty_rows(np.minimum(cells.lower, cells.upper), cells.upper)
+        self._total_rows = solver.add_empty_rows(-settled, -settled)
+        self._cell_rows = solver.add_empty_rows(-self.settled_counts, -self.settled_counts)
+        self._tally_rows = solver.add_empty_rows(np.minimum(cells.lower, cells.upper), cells.upper)
         self._band_rows = [
-            programme.add_empty_rows(0 * band.sizes, band.width * band.sizes) for band in cells.bands
+            solver.add_empty_rows(0 * band.sizes, band.width * band.sizes) for band in cells.bands
         ]
         self._first_plane_row = (self._band_rows or [self._tally_rows])[-1].stop
 
         terms, features = self._terms.shape
-        self._height_columns = programme.add_columns(
+        self._height_columns = solver.add_columns(
             np.ones(terms), -np.inf, np.inf, np.empty(0, dtype=np.intp), np.empty((terms, 0))
         )
-        self._total_columns = programme.add_columns(
+        self._total_columns = solver.add_columns(
             np.zeros(features), -np.inf, np.inf, _indices(self._total_rows)[:, None], -np.ones((features, 1))
         )
         band_row_of = np.full(len(cells.lower), -1)
@@ -164,7 +164,7 @@ class Relaxation:
         ).T
         signs = (rows_of_cell >= 0).astype(float)
         signs[:, 0] = -1
-        self._cell_columns = programme.add_columns(
+        self._cell_columns = solver.add_columns(
             np.full(cells.count, -self._objective.cost * self._scale),
             self.lower[self.first_cell :],
             self.upper[self.first_cell :],
@@ -173,7 +173,7 @@ class Relaxation:
         )
         n = len(cells.cell_of)
         for band, rows in zip(cells.bands, self._band_rows, strict=True):
-            programme.add_columns(np.zeros(1), 0.0, float(n), _indices(rows), -band.sizes[None] / n)
+            solver.add_columns(np.zeros(1), 0.0, float(n), _indices(rows), -band.sizes[None] / n)
         self._cluster_column = self._cell_columns.stop + len(cells.bands)
         self._level_columns = np.arange(self._cell_columns.stop, self._cluster_column)
         self._add_clusters(0)
@@ -184,14 +184,14 @@ class Relaxation:
         rows[:, :-1] = _indices(self._total_rows)
         rows[:, -1] = self._cell_rows.start + self.clusters.cells[first:]
         values = np.vstack([means / self._units[:, None], np.ones(len(sizes))]).T
-        self._programme.add_columns(0 * sizes, 0.0, sizes, rows, values)
+        self._solver.add_columns(0 * sizes, 0.0, sizes, rows, values)
         self.lower, self.upper = np.append(self.lower, 0 * sizes), np.append(self.upper, sizes)
 
     def _cut(self, vertex: Vertex, totals: Floats, terms: Booleans, excess: Floats) -> None:
         if len(self._plane_terms) > _PLANES_KEPT_PER_TERM * len(terms):
             kept = vertex.duals[self._first_plane_row :] != 0
             kept[: len(terms)] = kept[-len(kept) // 3 :] = True
-            self._programme.delete_rows(self._first_plane_row + np.flatnonzero(~kept))
+            self._solver.delete_rows(self._first_plane_row + np.flatnonzero(~kept))
             self._plane_terms, self._plane_heights = self._plane_terms[kept], self._plane_heights[kept]
             self._plane_slopes = self._plane_slopes[kept]
         # The programme's first answers swing widely, so steep planes are approached by degrees.
@@ -207,7 +207,7 @@ class Relaxation:
         heights = np.concatenate([height[which] for _, height in planes])
         which = np.tile(which, len(planes))
         values = np.hstack([np.eye(len(terms))[which], -self._scale * slopes * self._units])
-        self._programme.add_rows(-np.inf, self._scale * heights, np.arange(values.shape[1]), values)
+        self._solver.add_rows(-np.inf, self._scale * heights, np.arange(values.shape[1]), values)
         self._plane_terms = np.append(self._plane_terms, which)
         self._plane_slopes = np.vstack([self._plane_slopes, slopes])
         self._plane_heights = np.append(self._plane_heights, heights)
@@ -233,23 +233,23 @@ class Relaxation:
         changed = np.flatnonzero((lower != self.lower) | (upper != self.upper))
         self.lower, self.upper = lower, upper
         tallies, others = changed[changed < self.first_cell], changed[changed >= self.first_cell]
-        self._programme.bound_rows(self._tally_rows.start + tallies, lower[tallies], upper[tallies])
+        self._solver.bound_rows(self._tally_rows.start + tallies, lower[tallies], upper[tallies])
         columns = np.where(
             others < self.first_cluster,
             others - self.first_cell + self._cell_columns.start,
             others - self.first_cluster + self._cluster_column,
         )
-        self._programme.bound_columns(columns, lower[others], upper[others])
+        self._solver.bound_columns(columns, lower[others], upper[others])
         ends = np.array([[levels[0], levels[-1]] for levels in region.levels]).reshape(-1, 2)
-        self._programme.bound_columns(self._level_columns, *(ends.T * len(self._cells.cell_of)).copy())
+        self._solver.bound_columns(self._level_columns, *(ends.T * len(self._cells.cell_of)).copy())
         return True
 
     def _vertex(self, region: Region, last_call: float) -> Vertex | None:
         for afresh in (False, True):
-            vertex = self._programme.solve(last_call - monotonic(), afresh)
+            vertex = self._solver.solve(last_call - monotonic(), afresh)
             if vertex is not None:
                 return vertex
-            ray = self._programme.ray()
+            ray = self._solver.ray()
             if ray is not None and self._proves_empty(region, ray):
                 return None
         raise Unsolved

@@ -8,12 +8,13 @@ from time import monotonic
 import numpy as np
 
 from meritocracy.errors import MeritError
+from meritocracy.lot import order_by_seed
 from meritocracy.measures.expectations import require_utility
 from meritocracy.optimum.cells import Cells
 from meritocracy.optimum.conflicts import Diagnosis, Rules
 from meritocracy.optimum.objective import objective_of
-from meritocracy.optimum.rules import Parity, Quota, Rule
 from meritocracy.optimum.search import Search
+from meritocracy.rules import Parity, Quota, Rule
 from meritocracy.utilities import Linear, LogLinear, Utility
 from meritocracy.utilities.checks import Booleans, Integers, number, whole_number
 from meritocracy.utilities.set_function import MOST_ENUMERATED, all_sets
@@ -53,9 +54,7 @@ def select(
     seconds = np.inf if time_limit in (None, np.inf) else number(time_limit or 0, "time_limit", minimum=0)
     deadline = monotonic() + seconds
     rules = _checked_rules(require_utility(u).n, seats, constraints)
-    lot = (
-        np.arange(u.n) if seed is None else np.random.default_rng(whole_number(seed, "seed")).permutation(u.n)
-    )
+    lot = order_by_seed(u.n, None if seed is None else whole_number(seed, "seed"))
     if isinstance(u, Linear | LogLinear):
         in_lot_order, bound, tolerance = _search(u, rules, lot, deadline)
     else:

@@ -7,12 +7,11 @@ from pathlib import Path
 
 from configobj import ConfigObj
 
-import meritocracy
 from meritocracy.errors import MeritError, suggestion
 from meritocracy.files import read_json, replacing, sha256, write_json
 from meritocracy.study.params import read_params, with_changes, write_params
 
-_PACKAGE = Path(meritocracy.__file__).resolve().parent
+_PACKAGE = Path(__file__).resolve().parents[1]
 # A wheel carries the repository's study files inside the package, off the import path.
 TEMPLATE = _PACKAGE / "_study" if (_PACKAGE / "_study").is_dir() else _PACKAGE.parent
 PRESETS = Path(__file__).parent / "presets"

@@ -6,8 +6,8 @@ from zoneinfo import ZoneInfo
 
 from pydantic import AfterValidator, Field, ValidationError, model_validator
 
-from meritocracy import algorithms
 from meritocracy.errors import MeritError, suggestion
+from meritocracy.study import algorithms
 from meritocracy.study.params import flatten, read_params
 from meritocracy.study.source_settings import Names, Section, Source
 

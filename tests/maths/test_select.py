@@ -21,7 +21,7 @@ from meritocracy import (
     dev_swap,
     select,
 )
-from meritocracy.optimum import clusters, contenders, exchanges, programme, search
+from meritocracy.optimum import clusters, contenders, exchanges, linear_solver, search
 from meritocracy.optimum.cells import NOBODY, Cells
 from tests.maths.problems import KINDS, allowed_sets, outcomes_of_kind, random_rules, random_utility
 
@@ -134,20 +134,20 @@ def test_out_of_time_it_keeps_the_rules_and_claims_only_what_it_proved():
 
 
 def test_a_failing_solver_is_never_taken_for_a_proof(monkeypatch):
-    monkeypatch.setattr(programme.Programme, "solve", lambda *_: None)
+    monkeypatch.setattr(linear_solver.LinearSolver, "solve", lambda *_: None)
     found = select(Pool(50, seed=0).utility(), seats=10)
     monkeypatch.undo()
     assert not found.optimal and found.upper_bound >= select(Pool(50, seed=0).utility(), seats=10).utility
 
 
 def test_the_bound_stays_true_when_the_solver_gives_wrong_prices(monkeypatch):
-    pool, rng, solve = Pool(12, seed=0), np.random.default_rng(0), programme.Programme.solve
+    pool, rng, solve = Pool(12, seed=0), np.random.default_rng(0), linear_solver.LinearSolver.solve
 
     def noisy(*arguments):
         vertex = solve(*arguments)
         return vertex and vertex._replace(duals=vertex.duals * rng.uniform(0.8, 1.2, len(vertex.duals)))
 
-    monkeypatch.setattr(programme.Programme, "solve", noisy)
+    monkeypatch.setattr(linear_solver.LinearSolver, "solve", noisy)
     highest = pool.utility().values(allowed_sets(12, 6, pool.parity())).max()
     assert select(pool.utility(), 6, pool.parity()).upper_bound >= highest - 1e-12
 

@@ -6,10 +6,11 @@ import numpy as np
 import pytest
 from scipy.special import expit
 
-from meritocracy import LogLinear, Parity, algorithms, expected_utility, gradient, parity_gap, select
+from meritocracy import LogLinear, Parity, expected_utility, gradient, parity_gap, select
 from meritocracy.optimisers.families import LinearFamily, SoftmaxFamily, ThresholdFamily
 from meritocracy.optimisers.policy_gradient import Penalty
 from meritocracy.optimisers.problem import Choice, Problem
+from meritocracy.study import algorithms
 from tests.studies import settings_with
 
 CONSTRAINED = [name for name in algorithms.names() if name != "historical"]
@@ -71,7 +72,7 @@ def test_a_constrained_policy_is_within_epsilon(name, eps, groups):
 def test_an_algorithm_that_breaks_parity_is_caught(monkeypatch):
     problem = make_problem(eps=0.1)
     one_group = Choice(problem.parity[0].groups.codes.astype(float))
-    monkeypatch.setattr("meritocracy.algorithms.uniform.choose", lambda _: one_group)
+    monkeypatch.setattr("meritocracy.study.algorithms.uniform.choose", lambda _: one_group)
     with pytest.raises(RuntimeError, match="breaks parity"):
         algorithms.run("uniform", problem)
 

@@ -2,12 +2,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from meritocracy.analysis.backtest import backtest_pool
-from meritocracy.analysis.frontier import frontier_rows
-from meritocracy.analysis.intervals import Interval, mean_interval
-from meritocracy.analysis.pools import DecisionMaker
-from meritocracy.analysis.verdicts import judge_claims, verdict
-from meritocracy.simulator.admissions import rank_by_scores
+from meritocracy.study.analysis.backtest import backtest_pool
+from meritocracy.study.analysis.frontier import frontier_rows
+from meritocracy.study.analysis.intervals import Interval, mean_interval
+from meritocracy.study.analysis.pools import DecisionMaker
+from meritocracy.study.analysis.verdicts import judge_claims, verdict
+from meritocracy.study.simulator.admissions import rank_by_scores
 from tests.studies import settings_with
 
 

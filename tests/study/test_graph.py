@@ -14,7 +14,12 @@ from tests.studies import REPOSITORY
 STAGES = {
     name: stage.get("do", stage) for name, stage in read_params(REPOSITORY / "dvc.yaml")["stages"].items()
 }
-PLUMBING = ("meritocracy.study", "meritocracy.errors", "meritocracy.files", "pipelines.locks")
+PLUMBING = (
+    *(f"meritocracy.study.{name}" for name in ["paths", "settings", "source_settings", "stage"]),
+    "meritocracy.errors",
+    "meritocracy.files",
+    "pipelines.locks",
+)
 
 
 def imports_of(module):

@@ -4,9 +4,9 @@ from dataclasses import replace
 import pytest
 from playwright.sync_api import sync_playwright
 
-from meritocracy.reports.page import report_page
-from meritocracy.reports.results import Results
-from tests.cohort.test_report import CHROMIUM, QUIET
+from meritocracy.study.report.page import report_page
+from meritocracy.study.report.results import Results
+from tests.intake.test_report import CHROMIUM, QUIET
 
 
 @pytest.mark.skipif(not CHROMIUM, reason="Chromium is not on the PATH")

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from meritocracy.frames import read_frame
+from meritocracy.study.frames import read_frame
 from tests.studies import (
     QUICK,
     REAL_DATA,
@@ -83,7 +83,7 @@ def test_a_clean_run_gives_identical_metrics_and_is_not_logged_twice(finished, t
 
 def test_epsilon_and_optimiser_code_do_not_retrain_ctgan(finished, tmp_path):
     study = copy_of(finished, tmp_path)
-    with (study / "meritocracy/algorithms/linear.py").open("a") as code:
+    with (study / "meritocracy/study/algorithms/linear.py").open("a") as code:
         code.write("# edited\n")
     assert set(json.loads(run(study, "dvc", "status", "--json"))) == {
         "optimise@linear",

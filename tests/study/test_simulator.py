@@ -3,12 +3,12 @@ import pandas as pd
 import pytest
 from sklearn.linear_model import LinearRegression
 
-from meritocracy.analysis.fidelity import check_fidelity
-from meritocracy.simulator.admissions import fit_admissions, rank_by_scores
-from meritocracy.simulator.generators import held_out_rows, load_generator, train_generator
-from meritocracy.simulator.linear_model import LinearModel
-from meritocracy.simulator.outcomes import fit_outcomes, judge_outcome_model, r_squared
-from meritocracy.simulator.world import World
+from meritocracy.study.analysis.fidelity import check_fidelity
+from meritocracy.study.simulator.admissions import fit_admissions, rank_by_scores
+from meritocracy.study.simulator.generators import held_out_rows, load_generator, train_generator
+from meritocracy.study.simulator.linear_model import LinearModel
+from meritocracy.study.simulator.outcomes import fit_outcomes, judge_outcome_model, r_squared
+from meritocracy.study.simulator.world import World
 
 
 def people(count, seed=0):

@@ -4,12 +4,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from meritocracy.data.made_up import make_up_tables
-from meritocracy.data.nsd import clean_nsd
-from meritocracy.data.sources import load_dataset
 from meritocracy.errors import MeritError
-from meritocracy.simulator.outcomes import judge_outcome_model
+from meritocracy.study.simulator.outcomes import judge_outcome_model
 from meritocracy.study.source_settings import Source
+from meritocracy.study.sources.load import load_dataset
+from meritocracy.study.sources.made_up import make_up_tables
+from meritocracy.study.sources.nsd import clean_nsd
 from meritocracy.tables import read_table
 from tests.studies import settings_with
 from tests.tables.forms import FORMS, rows_of

@@ -1,1 +1,0 @@
-"""Deciding and checking one real cohort from a spreadsheet: `merit select`, `audit` and `verify`."""

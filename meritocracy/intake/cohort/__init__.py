@@ -1,0 +1,1 @@
+"""Choosing one cohort or auditing a choice, and explaining the result."""

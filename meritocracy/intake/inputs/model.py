@@ -1,0 +1,75 @@
+"""Predicting outcomes from past students by ridge regression."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from meritocracy.intake.inputs.features import Feature
+
+FOLDS = 5
+_RIDGE = 1.0  # Enough to settle collinear columns and to pull rare categories towards the average.
+
+
+class Fit(NamedTuple):
+    intercept: np.ndarray
+    coefficients: np.ndarray  # design columns × outcomes
+
+
+class Model:
+    """Past students are put in order of their content, so that their row order decides nothing."""
+
+    def __init__(self, features: list[Feature], outcomes: np.ndarray, seed: int) -> None:
+        self._features, self._outcomes, self._seed = features, outcomes, seed
+        self._order = np.lexsort([*outcomes.T, *(feature.past for feature in features)])
+        self._design = np.column_stack([_columns(feature, feature.past) for feature in features])[self._order]
+
+    def predict(self) -> np.ndarray:
+        """The applicants' outcomes, which may be negative."""
+        return self._apply(self._fit(np.ones(len(self._order))))
+
+    def refitted(self, count: int) -> Iterator[np.ndarray]:
+        """Predictions after refitting on past students drawn with replacement."""
+        rng, n = np.random.default_rng([self._seed, 1]), len(self._order)
+        for _ in range(count):
+            yield self._apply(self._fit(np.bincount(rng.integers(n, size=n), minlength=n)))
+
+    def held_out_errors(self) -> np.ndarray:
+        """For each past student, prediction less truth, from a fit that did not see them."""
+        folds = np.random.default_rng([self._seed, 0]).permutation(len(self._order)) % FOLDS
+        predicted = np.empty_like(self._outcomes)
+        for fold in range(FOLDS):
+            fit = self._fit(folds != fold)
+            predicted[self._order[folds == fold]] = (
+                fit.intercept + self._design[folds == fold] @ fit.coefficients
+            )
+        return np.maximum(predicted, 0) - self._outcomes
+
+    def _fit(self, uses: np.ndarray) -> Fit:
+        outcomes = self._outcomes[self._order]
+        centre, mean = uses @ self._design / uses.sum(), uses @ outcomes / uses.sum()
+        centred = self._design - centre
+        weighted = centred.T * uses
+        normal = weighted @ centred + _RIDGE * np.eye(len(centre))
+        coefficients = np.linalg.solve(normal, weighted @ (outcomes - mean))
+        return Fit(mean - centre @ coefficients, coefficients)
+
+    def _apply(self, fit: Fit) -> np.ndarray:
+        """Feature by feature: a matrix product could round equal applicants differently and hide a tie."""
+        predicted = np.tile(fit.intercept, (len(self._features[0].pool), 1))
+        start = 0
+        for feature in self._features:
+            own = fit.coefficients[start : start + (feature.categories or 1)]
+            start += len(own)
+            if feature.categories is None:
+                predicted += feature.pool[:, None] * own
+            else:
+                predicted += (_columns(feature, np.append(np.arange(len(own)), -1)) @ own)[feature.pool]
+        return predicted
+
+
+def _columns(feature: Feature, values: np.ndarray) -> np.ndarray:
+    if feature.categories is None:
+        return values[:, None]
+    counts = np.bincount(feature.past[feature.past >= 0])
+    return np.vstack([np.eye(feature.categories), counts / counts.sum()])[values]

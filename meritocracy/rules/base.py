@@ -1,0 +1,33 @@
+"""What every rule offers."""
+
+from numpy.typing import ArrayLike
+
+from meritocracy.errors import MeritError
+from meritocracy.policies import Policy
+from meritocracy.policies.independent import as_policy
+from meritocracy.rules.limits import Limits
+
+
+class Rule:
+    """A condition on the selection. A new rule needs a `name`, by which messages call it, and `limits`.
+
+    >>> class MeanAtMost(Rule):
+    ...     def __init__(self, values, most):
+    ...         self.name, self.excess = f"mean at most {most}", [value - most for value in values]
+    ...     def limits(self):
+    ...         return Limits(self.excess, maximum=0)
+    >>> MeanAtMost([25, 35, 60], most=40).holds([False, True, True])
+    False
+    """
+
+    name: str
+    n: int
+
+    def limits(self) -> Limits:
+        """The rule as limits on weighted sums."""
+        raise MeritError(f"{type(self).__name__} needs a method `limits` that returns a Limits.")
+
+    def holds(self, policy: Policy | ArrayLike) -> bool:
+        """Whether a decision keeps the rule, or a stochastic policy keeps it in expectation."""
+        limits = self.limits()
+        return bool(limits.allow(limits.sums(as_policy(policy, len(limits.amounts)).probabilities)))

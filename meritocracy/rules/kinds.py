@@ -1,0 +1,105 @@
+"""The rules that come with the library."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from meritocracy.errors import MeritError
+from meritocracy.measures.parity import Groups
+from meritocracy.rules.base import Rule
+from meritocracy.rules.limits import Limits
+from meritocracy.utilities.checks import booleans, non_negative, number, whole_number
+
+_MOST_DECIMALS = 4
+
+
+class Parity(Rule):
+    """The highest and lowest selection rates among the groups differ by at most `eps`.
+
+    Given `among` (N booleans), only those applicants count. The others are in no group, whatever their label.
+    """
+
+    def __init__(
+        self, groups: ArrayLike, eps: float, name: str | None = None, among: ArrayLike | None = None
+    ) -> None:
+        self.groups = Groups(groups, among)
+        self.eps = number(eps, "eps", minimum=0)
+        if self.eps > 1:
+            raise MeritError(f"eps is {eps}, but must be at most 1: ten percentage points are 0.1.")
+        self.name = name or f"parity within {self.eps:g}"
+        self.n = len(self.groups.codes)
+
+    def limits(self) -> Limits:
+        counted = self.groups.codes < len(self.groups.labels)
+        return Limits(counted, groups=self.groups.codes * counted, spread=self.eps)
+
+
+class Quota(Rule):
+    """At least `minimum` and at most `maximum` of the `members` (N booleans) are selected."""
+
+    def __init__(
+        self,
+        members: ArrayLike,
+        minimum: int | None = None,
+        maximum: int | None = None,
+        name: str | None = None,
+    ) -> None:
+        self.members = booleans(members, "members", "N")
+        self.minimum = None if minimum is None else whole_number(minimum, "minimum")
+        self.maximum = None if maximum is None else whole_number(maximum, "maximum")
+        self.name = (
+            name or f"quota {'' if minimum is None else minimum}..{'' if maximum is None else maximum}"
+        )
+        self.n = len(self.members)
+        if minimum is None and maximum is None:
+            raise MeritError("A quota needs a minimum, a maximum or both.")
+        if minimum is not None and maximum is not None and minimum > maximum:
+            raise MeritError(f"{self.name}: the minimum, {minimum}, is above the maximum, {maximum}.")
+
+    def limits(self) -> Limits:
+        return Limits(self.members, self.minimum, self.maximum)
+
+
+class Include(Quota):
+    """All of the `members` (N booleans) are selected."""
+
+    def __init__(self, members: ArrayLike, name: str | None = None) -> None:
+        count = int(booleans(members, "members", "N").sum())
+        super().__init__(members, minimum=count, name=name or f"include {count}")
+
+
+class Exclude(Quota):
+    """None of the `members` (N booleans) is selected."""
+
+    def __init__(self, members: ArrayLike, name: str | None = None) -> None:
+        count = int(booleans(members, "members", "N").sum())
+        super().__init__(members, maximum=0, name=name or f"exclude {count}")
+
+
+class Budget(Rule):
+    """The amounts of those selected add up to at most `maximum`.
+
+    Args:
+        amounts: N amounts, from 0 up. To limit one group's share, give everyone else 0.
+        maximum: The most that may be spent.
+        name: What messages call the rule.
+
+    Amounts with up to four decimals are added as whole numbers, so money is exact to the cent.
+
+    >>> Budget([0.1, 0.2, 0.01], 0.3).holds([True, True, False])
+    True
+    """
+
+    def __init__(self, amounts: ArrayLike, maximum: float, name: str | None = None) -> None:
+        self.amounts = non_negative(amounts, "amounts", "N")
+        self.maximum = number(maximum, "maximum", minimum=0)
+        self.name = name or f"budget {self.maximum:.15g}"
+        self.n = len(self.amounts)
+
+    def limits(self) -> Limits:
+        for decimals in range(_MOST_DECIMALS + 1):
+            units = np.append(self.amounts, self.maximum) * 10**decimals
+            whole = np.rint(units)
+            is_whole = np.abs(units - whole) <= 1e-15 * whole
+            if is_whole[:-1].all():
+                return Limits(whole[:-1], maximum=whole[-1] if is_whole[-1] else np.floor(units[-1]))
+        return Limits(self.amounts, maximum=self.maximum)

@@ -1,0 +1,48 @@
+"""A computed verdict for each claim."""
+
+import numpy as np
+import pandas as pd
+
+from meritocracy.study.analysis import claims
+from meritocracy.study.analysis.intervals import Interval, mean_interval
+from meritocracy.study.analysis.terms import FAILS, HOLDS, ROUNDING, UNSURE
+from meritocracy.study.settings import Settings
+
+
+def verdict(interval: Interval, test: str, bound: float) -> str:
+    """Decided only when the whole interval lies on one side of the bound."""
+    if interval.low > bound + ROUNDING:
+        return HOLDS if test == "above" else FAILS
+    if interval.high <= bound + ROUNDING:
+        return FAILS if test == "above" else HOLDS
+    return UNSURE
+
+
+def judge_claims(metrics: pd.DataFrame, r_squared: pd.Series, settings: Settings) -> pd.DataFrame:
+    """A claim about an algorithm or scenario that was not run has no value, and the verdict "cannot tell"."""
+    runs = dict(list(metrics.set_index("repeat").groupby(["algorithm", "scenario", "outcomes"])))
+
+    def lookup(measure: str, algorithm: str, scenario: str, outcomes: str) -> pd.Series:
+        rows = runs.get((algorithm, scenario, outcomes))
+        return pd.Series(np.nan, metrics["repeat"].unique()) if rows is None else rows[measure]
+
+    free = next((name for name, columns in settings.scenarios.items() if not columns), "(not run)")
+    stated = [
+        *claims.unconstrained_claims(lookup, free, settings.claims.margins),
+        claims.regression_claim(r_squared),
+    ]
+    for scenario, columns in settings.scenarios.items():
+        if columns:
+            stated += claims.parity_claims(lookup, free, scenario)
+    rows = []
+    for claim in sorted(
+        stated, key=lambda c: [claims.ANALYSIS, claims.ADDITIONAL, claims.OURS].index(c.section)
+    ):
+        interval = mean_interval(claim.values, settings.claims.confidence)
+        rows.append(
+            {"section": claim.section, "scenario": claim.scenario, "claim": claim.statement}
+            | {"quantity": claim.quantity, "test": claim.test, "bound": claim.bound}
+            | interval._asdict()
+            | {"verdict": verdict(interval, claim.test, claim.bound)}
+        )
+    return pd.DataFrame(rows)

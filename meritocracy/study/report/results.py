@@ -1,0 +1,59 @@
+"""Everything under results/, in memory. It holds no row about a person."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Self
+
+import pandas as pd
+
+from meritocracy.files import read_json
+from meritocracy.study import paths
+from meritocracy.study.frames import read_frame
+
+
+@dataclass(frozen=True)
+class Results:
+    settings: dict[str, Any]
+    source: dict[str, Any]
+    outcome_fit: dict[str, Any]
+    admission_fit: dict[str, Any]
+    cleaning: pd.DataFrame
+    decision_maker_fit: pd.DataFrame
+    metrics: pd.DataFrame
+    curves: pd.DataFrame
+    formulas: pd.DataFrame
+    fidelity: pd.DataFrame
+    histograms: pd.DataFrame
+    correlations: pd.DataFrame
+    backtest_pools: pd.DataFrame
+    backtest: pd.DataFrame
+    frontier: pd.DataFrame
+    claims: pd.DataFrame
+
+    @classmethod
+    def files(cls) -> dict[str, Path]:
+        return {name: getattr(paths, name.upper()) for name in cls.__annotations__}
+
+    @classmethod
+    def load(cls, root: Path) -> Self:
+        def read(file: Path) -> Any:
+            return read_json(file) if file.suffix == ".json" else read_frame(file)
+
+        return cls(**{name: read(root / file) for name, file in cls.files().items()})
+
+    @property
+    def scenarios(self) -> list[str]:
+        return list(self.metrics["scenario"].unique())
+
+    def describe_scenario(self, name: str) -> str:
+        columns = self.settings[f"scenarios.{name}"]
+        return (
+            f"parity by {' and '.join(columns)}, ε = {self.settings['selection.epsilon']:g}"
+            if columns
+            else "no constraint"
+        )
+
+    def means(self) -> pd.DataFrame:
+        """Each measure on true outcomes, averaged over repeats."""
+        true = self.metrics[self.metrics["outcomes"] == "true"].drop(columns="repeat")
+        return true.groupby(["scenario", "algorithm"], sort=False).mean(numeric_only=True).reset_index()
