@@ -56,6 +56,7 @@ stages:
       - meritocracy/study/frames.py
       - meritocracy/study/simulator/linear_model.py
       - meritocracy/study/simulator/outcomes.py
+      - meritocracy/prediction
       - data/work/applicants.parquet
       - data/work/outcomes.parquet
       - data/work/roles.json
@@ -83,6 +84,7 @@ stages:
       - stages/generate.py
       - meritocracy/study/frames.py
       - meritocracy/study/simulator
+      - meritocracy/prediction
       - data/work/generator
       - data/work/roles.json
       - data/work/outcome_model.json
@@ -178,7 +180,8 @@ stages:
       - meritocracy/study/analysis/intervals.py
       - meritocracy/study/analysis/pools.py
       - meritocracy/study/simulator/linear_model.py
-      - meritocracy/study/simulator/outcomes.py
+      - meritocracy/prediction
+      - meritocracy/tables
       - meritocracy/study/algorithms
       - meritocracy/optimisers
       - meritocracy/utilities

@@ -101,6 +101,7 @@ optimiser:
 
 backtest:
   pools: 10
+  predictor: ridge # as in `merit select --history`; or plain, the paper's least squares
 
 frontier:
   epsilons: [0.0, 0.02, 0.05, 0.1, 0.2, 0.4, 1.0] # 1 is no constraint

@@ -80,6 +80,7 @@ class Optimiser(Section):
 
 class Backtest(Section):
     pools: Annotated[int, Field(ge=2)]
+    predictor: Literal["ridge", "plain"] = "ridge"  # A default, since the first studies lack the key.
 
 
 class Frontier(Section):

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from meritocracy.errors import MeritError
-from meritocracy.intake.inputs.features import Feature, read_feature
+from meritocracy.intake.inputs.features import read_feature
 from meritocracy.intake.inputs.groups import MOST_GROUPS, NO_GROUP, Grouping
-from meritocracy.intake.inputs.model import FOLDS, Model
 from meritocracy.intake.inputs.outcomes import Maps, read_outcomes
 from meritocracy.intake.inputs.settings import Settings
+from meritocracy.prediction import FOLDS, Feature, Model
 from meritocracy.tables import Problems, Table, fold, listing, read_table
 
 FEWEST_STUDENTS = 20

@@ -4,13 +4,29 @@ import numpy as np
 import pandas as pd
 
 from meritocracy.measures import expected_utility
+from meritocracy.prediction import PLAIN, RIDGE, Model, Regression, categorical_feature, numeric_feature
 from meritocracy.study import algorithms
 from meritocracy.study.analysis.intervals import mean_interval
 from meritocracy.study.analysis.pools import DecisionMaker, utility_of
-from meritocracy.study.simulator.outcomes import fit_outcomes, predict_outcomes
+from meritocracy.tables import fold
 
 REFERENCE = "top_score"
+PREDICTORS = {"ridge": RIDGE, "plain": PLAIN}
 _STREAM = 1  # keeps these draws apart from the simulator's
+
+
+def predict(
+    past: pd.DataFrame, outcomes: np.ndarray, pool: pd.DataFrame, regression: Regression
+) -> np.ndarray:
+    """With RIDGE, what `merit select --history` predicts from these columns."""
+    features = [
+        numeric_feature(name, past[name].to_numpy(float), pool[name].to_numpy(float))
+        if pd.api.types.is_numeric_dtype(past[name])
+        else categorical_feature(name, past[name].to_numpy(), pool[name].to_numpy(), fold)
+        for name in past
+    ]
+    # The seed draws folds and refits, and a prediction needs neither.
+    return regression.clip(Model(features, outcomes, seed=0, regression=regression).predict())
 
 
 def backtest_pool(
@@ -21,7 +37,8 @@ def backtest_pool(
     order = np.random.default_rng([settings.seed, number, _STREAM]).permutation(len(students))
     inside, outside = np.split(order, [min(settings.simulation.pool_size, len(students) // 2)])
     pool, achieved = students.iloc[inside], utility_of(actual[inside], settings)
-    predicted = predict_outcomes(fit_outcomes(students[features].iloc[outside], actual[outside]), pool)
+    regression = PREDICTORS[settings.backtest.predictor]
+    predicted = predict(students[features].iloc[outside], actual[outside], pool, regression)
     rows = []
     for scenario, parity in settings.scenarios.items():
         problem = maker.problem(pool, predicted, number, parity)

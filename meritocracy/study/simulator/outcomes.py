@@ -1,26 +1,22 @@
-"""Linear regression of outcomes on features, used by the simulator and by the decision maker."""
+"""The paper's regression on the paper's encoding, for the simulator and its decision maker."""
 
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from meritocracy.prediction import FOLDS, PLAIN
 from meritocracy.study.simulator.linear_model import Encoding, LinearModel
-
-FOLDS = 5
 
 
 def fit_outcomes(features: pd.DataFrame, outcomes: np.ndarray) -> LinearModel:
-    """scikit-learn's default regression, without the seconds that its import costs each stage."""
     encoding = Encoding.of(features)
-    design = encoding.apply(features)
-    centre, mean = design.mean(axis=0), outcomes.mean(axis=0)
-    coefficients = np.linalg.lstsq(design - centre, outcomes - mean, rcond=1e-10)[0]
-    return LinearModel(encoding, coefficients, mean - centre @ coefficients)
+    fit = PLAIN.fit(encoding.apply(features), outcomes)
+    return LinearModel(encoding, fit.coefficients, fit.intercept)
 
 
 def predict_outcomes(model: LinearModel, features: pd.DataFrame) -> np.ndarray:
-    return np.clip(model.apply(features), 0, 1)
+    return PLAIN.clip(model.apply(features))
 
 
 def r_squared(actual: np.ndarray, predicted: np.ndarray) -> np.ndarray:

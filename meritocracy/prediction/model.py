@@ -1,31 +1,27 @@
-"""Predicting outcomes from past students by ridge regression."""
+"""Predicting outcomes from past students."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
 
 import numpy as np
 
-from meritocracy.intake.inputs.features import Feature
+from meritocracy.prediction.features import Feature
+from meritocracy.prediction.regression import RIDGE, Fit, Regression
 
 FOLDS = 5
-_RIDGE = 1.0  # Enough to settle collinear columns and to pull rare categories towards the average.
-
-
-class Fit(NamedTuple):
-    intercept: np.ndarray
-    coefficients: np.ndarray  # design columns × outcomes
 
 
 class Model:
     """Past students are put in order of their content, so that their row order decides nothing."""
 
-    def __init__(self, features: list[Feature], outcomes: np.ndarray, seed: int) -> None:
-        self._features, self._outcomes, self._seed = features, outcomes, seed
+    def __init__(
+        self, features: list[Feature], outcomes: np.ndarray, seed: int, regression: Regression = RIDGE
+    ) -> None:
+        self._features, self._outcomes, self._seed, self._regression = features, outcomes, seed, regression
         self._order = np.lexsort([*outcomes.T, *(feature.past for feature in features)])
         self._design = np.column_stack([_columns(feature, feature.past) for feature in features])[self._order]
 
     def predict(self) -> np.ndarray:
-        """The applicants' outcomes, which may be negative."""
+        """The applicants' outcomes before the regression clips them, so they may be negative."""
         return self._apply(self._fit(np.ones(len(self._order))))
 
     def refitted(self, count: int) -> Iterator[np.ndarray]:
@@ -43,16 +39,10 @@ class Model:
             predicted[self._order[folds == fold]] = (
                 fit.intercept + self._design[folds == fold] @ fit.coefficients
             )
-        return np.maximum(predicted, 0) - self._outcomes
+        return self._regression.clip(predicted) - self._outcomes
 
     def _fit(self, uses: np.ndarray) -> Fit:
-        outcomes = self._outcomes[self._order]
-        centre, mean = uses @ self._design / uses.sum(), uses @ outcomes / uses.sum()
-        centred = self._design - centre
-        weighted = centred.T * uses
-        normal = weighted @ centred + _RIDGE * np.eye(len(centre))
-        coefficients = np.linalg.solve(normal, weighted @ (outcomes - mean))
-        return Fit(mean - centre @ coefficients, coefficients)
+        return self._regression.fit(self._design, self._outcomes[self._order], uses)
 
     def _apply(self, fit: Fit) -> np.ndarray:
         """Feature by feature: a matrix product could round equal applicants differently and hide a tie."""
