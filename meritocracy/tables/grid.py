@@ -1,6 +1,7 @@
 """The cells of a file, before any meaning is given to them."""
 
 import unicodedata
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -28,12 +29,19 @@ class Column:
     """Cells as text. Each distinct text is interpreted once, which keeps long tables quick.
 
     `stored_numbers` marks the cells that a workbook or Parquet file holds as numbers: their
-    decimal mark is a point, whatever the typed cells around them use.
+    decimal mark is a point, whatever the typed cells around them use. `uncomputed` lists the rows whose
+    formula has no stored result. `other_names` come from a header of several rows.
     """
 
     header: str
     cells: pa.ChunkedArray
     stored_numbers: np.ndarray
+    uncomputed: Sequence[int] = ()
+    other_names: Sequence[str] = ()
+
+    @classmethod
+    def of_texts(cls, header: str, texts: Sequence[str]) -> "Column":
+        return cls(header, pa.chunked_array([texts], pa.string()), np.zeros(len(texts), bool))
 
     @cached_property
     def _encoded(self) -> pa.DictionaryArray:
@@ -56,10 +64,22 @@ class Column:
     def text_at(self, row: int) -> str:
         return self.distinct[self.codes[row]].as_py()
 
+    @cached_property
+    def folded(self) -> pa.Array:
+        """`fold` of each distinct text. Most need only lower case, which Arrow does far faster."""
+        hard = ~matches(self.distinct, "[!-~]+(?: [!-~]+)*")
+        keys = pa.array([fold(text) for text in self.distinct.filter(hard).to_pylist()], self.distinct.type)
+        return pc.replace_with_mask(pc.ascii_lower(self.distinct), pa.array(hard), keys)
+
     def keys(self, among: np.ndarray | None = None) -> list[str]:
         """The folded form of each distinct text, or of those at the given positions."""
-        texts = self.distinct if among is None else self.distinct.take(among)
-        return [fold(text) for text in texts.to_pylist()]
+        return (self.folded if among is None else self.folded.take(among)).to_pylist()
+
+    def look_up(self, numbers: Mapping[str, float]) -> tuple[np.ndarray, np.ndarray]:
+        """For each distinct text, whether `numbers` has it, and its number or NaN."""
+        known = {fold(str(key)): value for key, value in numbers.items()}
+        positions = as_numpy(pc.index_in(self.folded, pa.array(known, self.folded.type)).fill_null(-1))
+        return positions >= 0, np.array([*known.values(), np.nan], float)[positions]
 
 
 @dataclass
@@ -68,3 +88,11 @@ class Grid:
     row_numbers: np.ndarray
     assumptions: list[str] = field(default_factory=list)
     delimiter: str | None = None
+    warnings: list[str] = field(default_factory=list)
+    in_use: list[Column] = field(default_factory=list)
+
+    def called(self, name: str) -> list[Column]:
+        key = fold(name)
+        return [column for column in self.columns if fold(column.header) == key] or [
+            column for column in self.columns if key in map(fold, column.other_names)
+        ]

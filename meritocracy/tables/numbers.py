@@ -1,15 +1,20 @@
 """Reading numbers whichever decimal mark and thousands separator they use."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from meritocracy.tables.grid import Column, Grid, as_numpy, matches
+from meritocracy.tables.units import Kind, split_units
 from meritocracy.tables.words import MISSING_VALUES
 
 _SPACERS = " \u00a0\u2009\u202f'\u2019"
+# Unlike 1,2 or 3.1, these are neither a list nor the number of a section: 0,5 4,0 -1,5 62,5 1.234,5.
+_CLEARLY_DECIMAL = (
+    r"[+-].*|0[.,]\d+|\d+[.,]0\d*|(?:[2-9]\d|\d{3,})[.,]\d\d?|\d+[.,]\d{4,}|.*\d\D\d{3}[.,]\d+|.*%"
+)
 
 
 @dataclass(frozen=True)
@@ -18,18 +23,19 @@ class Readings:
 
     point: np.ndarray
     comma: np.ndarray
-    percent: np.ndarray
+    kind: np.ndarray
+    unit: np.ndarray
     stored: np.ndarray
 
     @classmethod
     def of(cls, column: Column) -> "Readings":
-        texts = pc.replace_substring(column.distinct, "\u2212", "-")
-        percent = as_numpy(pc.ends_with(texts, "%"))[column.codes]
-        # Shifting the exponent gives exactly the float of the plain number; dividing by 100 does not.
-        texts = pc.replace_substring_regex(texts, f"[{_SPACERS}]?%$", "e-2")
-        point = _parse(texts, ".", ",")[column.codes]
-        comma = _parse(texts, ",", ".")[column.codes]
-        return cls(point, np.where(column.stored_numbers, point, comma), percent, column.stored_numbers)
+        texts, kind, unit = split_units(pc.replace_substring(column.distinct, "\u2212", "-"))
+        codes, stored = column.codes, column.stored_numbers
+        point, comma = _parse(texts, ".", ",")[codes], _parse(texts, ",", ".")[codes]
+        return cls(point, np.where(stored, point, comma), kind[codes], unit[codes], stored)
+
+    def at(self, rows: np.ndarray) -> "Readings":
+        return Readings(*(getattr(self, field.name)[rows] for field in fields(self)))
 
     @property
     def unreadable(self) -> np.ndarray:
@@ -53,19 +59,47 @@ class Readings:
 
 
 def infer_mark(readings: Readings, grid: Grid) -> str | None:
-    """The decimal mark for ambiguous cells, told by their column, the other columns or the delimiter."""
-    marks = readings.marks_shown()
-    if not marks:
-        for column in grid.columns:
-            other = Readings.of(column)
-            if MISSING_VALUES.issuperset(column.keys(np.unique(column.codes[other.unreadable]))):
-                marks |= other.marks_shown()
+    """The decimal mark for ambiguous cells, told by their column, the columns in use or the delimiter."""
+    if marks := readings.marks_shown():
+        return marks.pop() if len(marks) == 1 else None
+    unsure = readings.ambiguous
+    has_point = np.abs(readings.point[unsure]) < np.abs(readings.comma[unsure])
+    if has_point.any() != has_point.all():
+        return None
+    as_decimals, as_thousands = (".", ",") if has_point.all() else (",", ".")
+    others = np.abs(readings.point[~unsure & ~readings.unreadable])
+    # Money has no third decimal, except in prices such as $3.459.
+    if (readings.kind[unsure] == Kind.MONEY).all() and not (
+        has_point.all() and {"$", "£"} & set(readings.unit[unsure]) and not (others >= 100).any()
+    ):
+        return as_thousands
+    marks = {mark for column in grid.in_use for mark in _marks_lent(column)}
+    if not marks and grid.delimiter == "," and as_decimals == ".":
+        marks = {"."}
+    # A mark from outside must suit the column: 3.125 is no decimal among the likes of 950, nor 3125 among 4s.
+    if marks == {as_decimals} and not (others > 100).any():
+        return as_decimals
+    if marks == {as_thousands} and not 0 < others.max(initial=0) < 100:
+        return as_thousands
+    return None
+
+
+def infer_mark_version_1(readings: Readings, grid: Grid) -> str | None:
+    """The rule behind records of format version 1, in which any column could lend its mark."""
+    marks = readings.marks_shown() or {mark for column in grid.columns for mark in _marks_lent(column, ".*")}
     if not marks and grid.delimiter == ",":
         unsure = readings.ambiguous
-        # 3.125 in a comma-separated file is a decimal, unless it stands among the likes of 950.
         if (np.abs(readings.point[unsure]) < 1000).all() and not (readings.point[~unsure] >= 100).any():
             return "."
     return marks.pop() if len(marks) == 1 else None
+
+
+def _marks_lent(column: Column, evidence: str = _CLEARLY_DECIMAL) -> set[str]:
+    """The marks that a column shows, if it is surely one of numbers."""
+    readings = Readings.of(column)
+    if not MISSING_VALUES.issuperset(column.keys(np.unique(column.codes[readings.unreadable]))):
+        return set()
+    return readings.at(matches(column.distinct, evidence)[column.codes]).marks_shown()
 
 
 def _parse(texts: pa.Array, decimal: str, thousands: str) -> np.ndarray:

@@ -1,7 +1,7 @@
 """What a user can state about a file when it cannot be detected."""
 
 import codecs
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from meritocracy.errors import MeritError
 
@@ -16,7 +16,11 @@ def setting(name: str) -> str:
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """None means detect. A delimiter or decimal mark may be given by its name, such as "comma"."""
+    """None means detect. A delimiter or decimal mark may be given by its name, such as "comma".
+
+    Rows go by the numbers that a spreadsheet shows. A `header_row` of 0 says that there is no header.
+    `keep_rows` are applicants, even if they are hidden or look like notes or labels.
+    """
 
     sheet: str | None = None
     encoding: str | None = None
@@ -24,6 +28,12 @@ class ReadOptions:
     decimal: str | None = None
     header_row: int | None = None
     day_first: bool | None = None
+    skip_rows: tuple[int, ...] = ()
+    keep_rows: tuple[int, ...] = ()
+    # True reads a file as records of format version 1 did, misreadings included, so that they verify.
+    # PASS False FOR EVERY OTHER RUN: while None, a decimal mark is still borrowed from unused columns and
+    # a workbook's percent formats are ignored, because `merit verify` does not pass True yet.
+    version_1: bool | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
         if self.delimiter_mark is not None and (
@@ -35,8 +45,10 @@ class ReadOptions:
             )
         if self.decimal_mark not in (None, *DECIMAL_MARKS.values()):
             raise MeritError(f"{setting('decimal')} must be point or comma, not {self.decimal!r}.")
-        if self.header_row is not None and self.header_row < 1:
-            raise MeritError(f"{setting('header_row')} counts from 1, so it cannot be {self.header_row}.")
+        if self.header_row is not None and self.header_row < 0:
+            raise MeritError(f"{setting('header_row')} counts from 1 (0: no header), not {self.header_row}.")
+        if both := set(self.skip_rows) & set(self.keep_rows):
+            raise MeritError(f"Row {min(both)} is in both --skip-rows and --keep-rows.")
         if self.encoding is not None:
             try:
                 "".encode(codecs.lookup(self.encoding).name)

@@ -22,13 +22,16 @@ _ZIP, _OLD_EXCEL, _PARQUET = b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"PAR1"
 def read_table(path: str | Path, options: ReadOptions = _DETECT, expect: Iterable[str] = ()) -> Table:
     """Read a CSV, TSV, Excel or Parquet file. `expect` names columns, to find the sheet and header."""
     path = Path(path)
-    grid = _read_grid(path, options, list(expect))
+    expect = list(expect)
+    grid = _read_grid(path, options, expect)
     for column in grid.columns:
         column.header = " ".join(unicodedata.normalize("NFC", column.header).strip(INVISIBLE).split())
     grid.columns = [column for column in grid.columns if column.header]
     if not grid.columns or not len(grid.row_numbers):
         raise MeritError(f"{path} has no rows under its header.")
-    return Table(path, grid, options, _rows_other_than_headers(grid))
+    grid.in_use = [column for name in expect for column in grid.called(name)]
+    rows = _rows_other_than_headers(grid)
+    return Table(path, grid, options, rows[~np.isin(grid.row_numbers[rows], options.skip_rows)])
 
 
 def _read_grid(path: Path, options: ReadOptions, expect: Sequence[str]) -> Grid:

@@ -14,10 +14,38 @@ MISSING_LABELS = frozenset(
 # "None" and "unknown" are real answers to questions such as disability, but never a number or a date.
 MISSING_VALUES = MISSING_LABELS | {"none", "unknown"}
 
-YES = frozenset({"yes", "y", "true", "t", "x", "✓", "✔", "ja", "j", "sann", "wahr", "sí", "si", "sim", "s"}
-    | {"verdadero", "verdadeiro", "oui", "vrai", "admitted", "accepted", "selected"})  # fmt: skip
+# What a failed formula leaves, in any language. #N/A, a look-up that found nothing, is a missing value.
+ERROR_CELL = r"#[¡¿]?\p{Lu}[\p{Lu}/_.0]+[!?]|#GETTING_DATA|Err:\d{3}|#{4,}"
+
+YES = frozenset({"yes", "y", "true", "t", "x", "✓", "✔", "✔️", "✅", "☑", "ja", "j", "sann", "wahr", "sí"}
+    | {"si", "sim", "s", "verdadero", "verdadeiro", "oui", "vrai"})  # fmt: skip
 NO = frozenset({"no", "n", "false", "f", "nei", "nej", "nein", "usann", "falsch", "não", "nao", "falso"}
-    | {"non", "faux", "rejected", "not admitted", "not accepted", "not selected"})  # fmt: skip
+    | {"non", "faux"})  # fmt: skip
+# "Declined" is left out, since either the committee or the applicant may have done it.
+_GRANTED = {
+    "admitted",
+    "accepted",
+    "selected",
+    "funded",
+    "awarded",
+    "approved",
+    "granted",
+    "offered",
+    "hired",
+}
+CHOSEN = frozenset(_GRANTED | {"admit", "accept", "select", "fund", "award", "approve", "offer", "hire"}
+    | {"successful", "winner"})  # fmt: skip
+NOT_CHOSEN = frozenset({f"not {word}" for word in _GRANTED} | {"rejected", "reject", "denied", "deny"}
+    | {"unfunded", "unsuccessful", "not successful", "no award", "no offer", "do not fund"})  # fmt: skip
+# A letter is a yes or no only beside one of these: F can be female, and S and N points of the compass.
+_LETTER_NEEDS = {
+    "f": {"t", "true", "false"},
+    "t": {"f", "true", "false"},
+    "s": {"si", "sí", "sim", "não", "nao", "yes"},
+    "j": {"n", "ja", "nei", "nej", "nein"},
+    "n": (YES | NO) - {"n", "s", "f", "t", "x"},
+}
+_REGIONS = frozenset({"emea", "apac", "latam", "apj", "anz", "mena", "mea", "eu"})
 
 SUMMARY_ROWS = frozenset(
     {"total", "totals", "grand total", "subtotal", "totalt", "sum", "average", "avg", "mean", "median"}
@@ -34,11 +62,26 @@ def fold(text: str) -> str:
     return " ".join(text.casefold().split())
 
 
-def holds_countries(header: str, keys: Iterable[str]) -> bool:
-    """Whether NA is a code in this column, judged by its name or by its other two-letter codes."""
+def na_is_a_place(header: str, keys: Iterable[str], regions: bool) -> str | None:
+    """The place that NA stands for in this column, if any, judged by its name or by its other labels."""
     others = set(keys) - MISSING_LABELS
+    if regions and others & _REGIONS and not others & {"north america", "americas", "amer", "us", "usa"}:
+        return "North America among regions"
     codes = sum(len(key) == 2 and key.isalpha() for key in others)
-    return bool(_COUNTRY_HEADER.search(fold(header).replace("_", " "))) or codes >= max(3, 0.8 * len(others))
+    if _COUNTRY_HEADER.search(fold(header).replace("_", " ")) or codes >= max(3, 0.8 * len(others)):
+        return "Namibia among countries"
+    return None
+
+
+def are_yes_and_no(keys: set[str]) -> bool:
+    """Whether these folded labels can only be answers to a question of yes or no."""
+    words = keys - {"0", "1"}
+    return (
+        bool(words)
+        and words <= YES | NO
+        and all(keys & _LETTER_NEEDS[letter] for letter in words & _LETTER_NEEDS.keys())
+        and not ("x" in keys and keys & (YES | {"1"}) - {"x"})
+    )
 
 
 def listing(items: Iterable[object], count: int, shown: int = 5) -> str:

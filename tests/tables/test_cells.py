@@ -34,7 +34,7 @@ def test_numbers(column, cells, expected):
     np.testing.assert_array_equal(column(cells).numbers("x"), expected)
 
 
-@pytest.mark.parametrize("cell", ["absent", "inf", "1e999", "1,2,3", "12 34", "5-6", "#DIV/0!", "0x10"])
+@pytest.mark.parametrize("cell", ["absent", "inf", "1e999", "1,2,3", "12 34", "5-6", "0x10"])
 def test_a_word_among_numbers_is_named_with_its_row(column, cell):
     with pytest.raises(MeritError, match=r"table\.csv, column 'x', row 3 \(.*not a number"):
         column(["1", cell]).numbers("x")
@@ -57,7 +57,7 @@ def test_the_decimal_option_settles_it_and_is_enforced(column):
 
 
 def test_another_column_settles_the_mark_and_this_is_said(tmp_path):
-    table = read_table(save([["a", "b"], ["1,234", "2,5"]], tmp_path, delimiter=";"))
+    table = read_table(save([["a", "b"], ["1,234", "62,5"]], tmp_path, delimiter=";"), expect="ab")
     assert table.numbers("a")[0] == 1.234
     assert "In 'a', the comma is the decimal mark." in table.assumptions
 
