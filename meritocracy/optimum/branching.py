@@ -50,22 +50,28 @@ def branches(
     return []
 
 
-def last_resort(region: Region, solution: Solution, relaxation: Relaxation) -> list[Branch]:
-    """For a whole solution whose bound stays high, as at totals near zero: decide on the strongest people."""
+def last_resort(region: Region, solution: Solution, relaxation: Relaxation, overdrawn: bool) -> list[Branch]:
+    """For a whole solution whose bound stays high: decide on the strongest people.
+
+    That happens at totals near zero, and when the set is `overdrawn` by less than the solver can see.
+    """
     clusters, first = relaxation.clusters, relaxation.first_cluster
     undecided = relaxation.lower[first:] < relaxation.upper[first:]
     if not undecided.any():
         return []
     if relaxation.upper[0] > 0 and solution.counters[0] < 0.5:
         return _by_counter(region, solution, relaxation, 0)
-    strongest = int(np.where(undecided, _relative(clusters.means, clusters).max(axis=0), -1).argmax())
+    strengths = np.abs(_relative(clusters.means, clusters)).max(axis=0)
+    if overdrawn:
+        strengths += 2 * (solution.counters[first:] > relaxation.lower[first:] + 0.5)
+    strongest = int(np.where(undecided, strengths, -1).argmax())
     if clusters.mixed[strongest]:
         return _by_clusters(region, solution, relaxation, np.arange(len(clusters)) == strongest)
     return _by_counter(region, solution, relaxation, first + strongest)
 
 
 def _relative(features: Floats, clusters: Clusters) -> Floats:
-    largest = clusters.means.max(axis=1, keepdims=True)
+    largest = np.abs(clusters.means).max(axis=1, keepdims=True)
     return features / np.where(largest > 0, largest, 1)
 
 

@@ -1,7 +1,10 @@
-"""The rules as limits on head counts.
+"""The rules as the search sees them.
 
-People whom no rule tells apart share a *cell*. A *tally* is the number selected from one group of one rule,
-and is a sum over cells. Tally 0 counts everyone.
+Limits on head counts become tallies. People whom no such limit tells apart share a *cell*. A *tally* is the
+number selected from one group of one rule, and is a sum over cells. Tally 0 counts everyone.
+
+Limits on other amounts become *credits*: the credits of those selected must add up to at least a *need*. A
+budget's credits are its amounts negated, so that more is always better, as with outcomes.
 """
 
 from collections.abc import Sequence
@@ -9,10 +12,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from meritocracy.rules import Parity, Quota
-from meritocracy.rules.limits import ROUNDING
+from meritocracy.rules.limits import ROUNDING, Limits
 from meritocracy.utilities.checks import Booleans, Floats, Integers
 
+_FEW_SIZES = 8
 NOBODY = -1
 
 
@@ -42,41 +45,69 @@ class Band(NamedTuple):
 class Cells:
     """Rules over the applicants taken in `order`. Those whom a rule settles outright are set aside."""
 
-    def __init__(self, rules: Sequence[Parity | Quota], order: Integers) -> None:
+    def __init__(self, rules: Sequence[Limits], order: Integers) -> None:
         n = len(order)
         self.forced_in, self.forced_out = np.zeros(n, dtype=bool), np.zeros(n, dtype=bool)
         self.bands: list[Band] = []
-        lower, upper = [0], [n]
-        partitions: list[tuple[int, Integers]] = []  # first tally, and each person's group
-        for rule in rules:
-            if isinstance(rule, Parity):
-                sizes = rule.groups.sizes
-                tallies = slice(len(lower), len(lower) + len(sizes))
-                self.bands.append(
-                    Band(len(partitions) + 1, tallies, sizes.astype(float), rule.eps + ROUNDING)
-                )
-                partitions.append((len(lower), rule.groups.codes[order]))
-                with_ungrouped = np.bincount(rule.groups.codes).tolist()
-                lower, upper = lower + [0] * len(with_ungrouped), upper + with_ungrouped
-                continue
-            size = int(rule.members.sum())
-            fewest, most = rule.minimum or 0, size if rule.maximum is None else min(rule.maximum, size)
-            if size == n:
-                lower[0], upper[0] = max(lower[0], fewest), min(upper[0], most)
-            elif fewest == size:
-                self.forced_in |= rule.members[order]
-            elif fewest == most == 0:
-                self.forced_out |= rule.members[order]
-            else:
-                partitions.append((len(lower), rule.members[order].astype(np.intp)))
-                lower, upper = [*lower, 0, fewest], [*upper, n - size, most]
-        self.lower, self.upper = np.array(lower, dtype=float), np.array(upper, dtype=float)
+        self.lower, self.upper = np.zeros(1), np.full(1, float(n))
+        self.credits, self.needs = np.empty((0, n)), np.empty(0)
+        self._partitions: list[tuple[int, Integers]] = []  # first tally, and each person's group
+        for limits in map(_in_lowest_terms, rules):
+            (self._count if limits.counts_heads else self._weigh)(limits, order)
 
+        partitions = self._partitions
         self.cell_of, first = np.zeros(n, dtype=np.intp), np.zeros(1, dtype=np.intp)
         for _, groups in partitions:
             self.cell_of, first = renumber(self.cell_of * (groups.max() + 1) + groups)
         self.count = len(first)
         self.tallies_of = np.array([0 * first] + [start + groups[first] for start, groups in partitions])
+
+    def _count(self, limits: Limits, order: Integers) -> None:
+        sizes, counted = limits.totals, (limits.amounts == 1)[order]
+        fewest = np.full(len(sizes), max(np.ceil(limits.minimum - limits.slack), 0))
+        most = np.minimum(np.floor(limits.maximum + limits.slack), sizes)
+        if len(sizes) == 1 and sizes[0] == len(order):
+            self.lower[0], self.upper[0] = max(self.lower[0], fewest[0]), min(self.upper[0], most[0])
+        elif (fewest == sizes).all() and (most == sizes).all():
+            self.forced_in |= counted
+        elif not fewest.any() and not most.any():
+            self.forced_out |= counted
+        else:
+            if limits.spread is not None:
+                tallies = slice(len(self.lower), len(self.lower) + len(sizes))
+                self.bands.append(Band(len(self._partitions) + 1, tallies, sizes, limits.spread + ROUNDING))
+            if not counted.all():
+                fewest, most = np.append(fewest, 0), np.append(most, len(order) - sizes.sum())
+            self._partition(np.where(counted, limits.groups[order], len(sizes)), fewest, most)
+
+    def _weigh(self, limits: Limits, order: Integers) -> None:
+        amounts, groups = limits.amounts[order], limits.groups[order]
+        rows, bounds = limits.inequalities()
+        one_group = np.count_nonzero(rows, axis=1) == 1
+        if limits.is_whole:
+            bounds = np.where(one_group, np.floor(bounds + limits.slack), bounds + ROUNDING)
+        else:
+            bounds = bounds + np.where(one_group, limits.slack, ROUNDING)
+        self.credits = np.vstack([self.credits, -rows[:, groups] * amounts])
+        self.needs = np.append(self.needs, -bounds)
+        # With awards of a few sizes the question is how many of each, so each size gets a tally.
+        if len(np.unique(amounts[:100])) <= _FEW_SIZES:
+            sizes, size_of, counts = np.unique(amounts, return_inverse=True, return_counts=True)
+            if len(sizes) <= _FEW_SIZES:
+                self._partition(size_of, np.zeros(len(sizes)), counts.astype(float))
+
+    def _partition(self, groups: Integers, fewest: Floats, most: Floats) -> None:
+        self._partitions.append((len(self.lower), groups))
+        self.lower, self.upper = np.append(self.lower, fewest), np.append(self.upper, most)
+
+    def spare(self, selected: Booleans) -> Floats:
+        """By how much a set's credits exceed each need."""
+        return self.credits.compress(selected, axis=1).sum(axis=1) - self.needs
+
+    def with_credits(self, features: Floats, people: Integers) -> Floats:
+        """The people's features, and under them their credits."""
+        own = features.take(people, axis=1)
+        return np.vstack([own, self.credits.take(people, axis=1)]) if len(self.needs) else own
 
     def head_counts(self, people: Booleans | Integers) -> Floats:
         return np.bincount(self.cell_of[people], minlength=self.count).astype(float)
@@ -87,8 +118,9 @@ class Cells:
         ).astype(float)
 
     def allow(self, selected: Booleans) -> bool:
-        """Whether a set keeps every limit and band."""
-        return self.allow_tallies(self.tallies(self.head_counts(selected)))
+        """Whether a set keeps every limit, band and need."""
+        tallies = self.tallies(self.head_counts(selected))
+        return self.allow_tallies(tallies) and bool((self.spare(selected) >= 0).all())
 
     def allow_tallies(self, tallies: Floats) -> bool:
         within_bands = all(np.ptp(tallies[band.tallies] / band.sizes) <= band.width for band in self.bands)
@@ -115,6 +147,16 @@ class Cells:
             rates = (counts[groups] - (groups == falling) + (groups == rising)) / band.sizes[groups]
             allowed &= np.ptp(rates, axis=0) <= band.width
         return allowed
+
+
+def _in_lowest_terms(limits: Limits) -> Limits:
+    """Whole amounts over their common factor, which tightens the limits and may leave a count of heads."""
+    if limits.counts_heads or not limits.is_whole or np.abs(limits.amounts).max() > 2**53:
+        return limits
+    factor = float(np.gcd.reduce(limits.amounts.astype(np.int64)))
+    ends = -(-(limits.minimum - limits.slack) // factor), (limits.maximum + limits.slack) // factor
+    minimum, maximum = (end if np.isfinite(end) else None for end in ends)
+    return Limits(limits.amounts / factor, minimum, maximum, limits.groups, limits.spread)
 
 
 def renumber(keys: Integers) -> tuple[Integers, Integers]:

@@ -55,6 +55,11 @@ class Clusters:
         taken[people] = places_within(clusters, np.lexsort((-scores[people], clusters))) < counts[clusters]
         return taken
 
+    def highest_totals(self, rows: slice, fewest: Floats, most: Floats) -> Floats:
+        """The most that these rows of features can add up to, within limits on the clusters."""
+        highs = self._highs[rows]
+        return np.maximum(highs * fewest, highs * most).sum(axis=1)
+
     def respect_dominance(self, fewest: Floats, most: Floats) -> None:
         """Tighten limits on the clusters, in place.
 

@@ -1,20 +1,28 @@
 """Saying which rules cannot be kept together, and the least that would mend it."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from copy import copy
+from dataclasses import replace
+from itertools import chain, combinations, islice
 from time import monotonic
+from typing import NamedTuple
 
 import numpy as np
 
 from meritocracy.errors import MeritError
 from meritocracy.optimum.cells import Cells
+from meritocracy.optimum.constraints import Constraint, allowed_sets, head_count, limits_of, read_rules
 from meritocracy.optimum.objective import Sum
-from meritocracy.optimum.search import Search
-from meritocracy.rules import Exclude, Include, Parity, Quota
+from meritocracy.optimum.search import Search, deadline_after
+from meritocracy.rules import Limits, Rule
+from meritocracy.utilities.checks import Booleans, whole_number
 
-Rules = Sequence[Parity | Quota]
-_SECONDS = 10.0
-_EPS_STEPS = 10_000
+Constraints = Sequence[Constraint]
+_MOST_SECONDS = 10.0
+_SHARE_FOR_ONE_QUESTION = 0.25  # of the time that is left
+_SMALL_CONFLICT = 3
+_MOST_SMALL_SUBSETS = 600
+_DIGITS = 4
 
 
 class InfeasibleError(MeritError):
@@ -25,128 +33,192 @@ class InfeasibleError(MeritError):
         self.conflict, self.remedies = tuple(conflict), tuple(remedies)
 
 
+class Filling(NamedTuple):
+    fillable: bool | None  # None if that was not known in time
+    remedies: list[str]  # any one of them would do
+    smallest: bool  # whether it was proved that none of them could be smaller
+
+
+class Remedy(NamedTuple):
+    words: str
+    smallest: bool
+
+
+def changes_to_fill(
+    n: int, seats: int, constraints: Iterable[Rule], time_limit: float | None, fixed: Iterable[Rule] = ()
+) -> Filling:
+    """Whether exactly `seats` can be selected, and if not, what changes to the `constraints` would do it."""
+    seats, rules = whole_number(seats, "seats"), read_rules(n, None, constraints)
+    given = [head_count(n, seats, seats), *read_rules(n, None, fixed)]
+    diagnosis = Diagnosis(n, deadline_after(time_limit), given)
+    fillable = diagnosis.possible(rules, share=0.5)
+    remedies = []
+    if fillable is not True and diagnosis.possible([]):
+        conflict = diagnosis.conflict(rules, known=fillable is False)
+        if conflict is not None:
+            fillable, remedies = False, diagnosis.remedies(rules, conflict)
+    return Filling(fillable, [remedy.words for remedy in remedies], _all_smallest(remedies))
+
+
+def impossible(n: int, rules: Constraints, deadline: float) -> InfeasibleError:
+    """The error for rules that are known to allow no set."""
+    diagnosis = Diagnosis(n, deadline)
+    conflict = diagnosis.conflict(rules) or rules
+    message = f"No selection can keep {_listed(conflict)}{' together' if len(conflict) > 1 else ''}."
+    if not diagnosis.each_is_needed(conflict):
+        message += " There was no time to tell whether fewer of them clash."
+    remedies = diagnosis.remedies(rules, conflict)
+    names = [rule.name for rule in conflict]
+    return InfeasibleError(message + _advice(remedies), names, [remedy.words for remedy in remedies])
+
+
+def only_extremes(n: int, rules: Constraints, deadline: float) -> str | None:
+    """A note, if the rules allow nothing between selecting nobody and selecting everybody."""
+    everyone = np.ones(n, dtype=bool)
+    full_fits = all(rule.holds(everyone) for rule in rules)
+    if not all(rule.holds(~everyone) for rule in rules) or (full_fits and n == 1):
+        return None
+    diagnosis = Diagnosis(n, deadline, given=[head_count(n, 1, n - full_fits)])
+    if diagnosis.possible(rules, share=0.5) is not False:
+        return None
+    conflict = diagnosis.conflict(rules) or rules
+    note = f"Only the empty set {'and the whole pool keep' if full_fits else 'keeps'} {_listed(conflict)}."
+    return note + _advice(diagnosis.remedies(rules, conflict))
+
+
 class Diagnosis:
-    """Questions about what the rules allow, answered within a few seconds in all."""
+    """Questions about what rules allow beside those `given`, which are never blamed or changed."""
 
-    def __init__(self, n: int) -> None:
-        self._n = n
-        self._deadline = monotonic() + _SECONDS
+    def __init__(self, n: int, deadline: float, given: Constraints = ()) -> None:
+        self._n, self._given = n, given
+        self._deadline = min(deadline, monotonic() + _MOST_SECONDS)
+        self._examples: list[Booleans] = []  # sets that keep the given rules
+        self._kept_by: dict[Constraint, list[bool]] = {}
 
-    def impossible(self, rules: Rules) -> InfeasibleError:
-        """The error for rules that are known to allow no set."""
-        conflict = self._conflict(rules)
-        names = [rule.name for rule in conflict]
-        remedies = self._remedies(rules, conflict)
-        message = f"No selection can keep {_listed(names)}{' together' if len(names) > 1 else ''}. "
-        if remedies:
-            return InfeasibleError(message + _advice(remedies), names, remedies)
-        steps = self._successive_remedies(rules)
-        if steps:
-            remedies = [", and ".join(steps)]
-            message += f"No change to a single rule was found to be enough. This would work: {remedies[0]}."
-        return InfeasibleError(message.strip(), names, remedies)
-
-    def only_extremes(self, rules: Rules) -> str | None:
-        """A note, if the rules allow nothing between selecting nobody and selecting everybody."""
-        everyone = np.ones(self._n, dtype=bool)
-        full_fits = all(rule.holds(everyone) for rule in rules)
-        if not all(rule.holds(~everyone) for rule in rules) or (full_fits and self._n == 1):
-            return None
-        others = Quota(everyone, minimum=1, maximum=self._n - full_fits)
-        if self._possible([*rules, others]) is not False:
-            return None
-        conflict = self._conflict(rules, given=[others])
-        note = f"Only the empty set {'and the whole pool keep' if full_fits else 'keeps'} "
-        note += f"{_listed([rule.name for rule in conflict])}."
-        remedies = self._remedies([*rules, others], conflict)
-        return f"{note} {_advice(remedies)}" if remedies else note
-
-    def _possible(self, rules: Rules) -> bool | None:
-        """None when time ran out before it was known."""
-        if monotonic() > self._deadline:
-            return None
-        search = Search(Sum(np.zeros(self._n), cost=0.0), Cells(rules, np.arange(self._n)), self._deadline)
-        search.run()
-        if search.best is not None:
+    def possible(self, rules: Constraints, share: float = _SHARE_FOR_ONE_QUESTION) -> bool | None:
+        """None when it is not known, as when its `share` of the time ran out."""
+        if self._example(rules) is not None:
             return True
-        return False if search.bound == -np.inf else None
+        now, everything = monotonic(), [*self._given, *rules]
+        if now > self._deadline:
+            return None
+        limits = limits_of(everything)
+        if limits is None:
+            sets = allowed_sets(self._n, everything)
+            self._examples += list(sets[:1])
+            return len(sets) > 0
+        cells = Cells(limits, np.arange(self._n))
+        search = Search(Sum(np.zeros(self._n), cost=0.0), cells, now + share * (self._deadline - now))
+        search.run()
+        if search.best is None:
+            return False if search.bound == -np.inf else None
+        self._examples.append(search.best)
+        return True
 
-    def _conflict(self, rules: Rules, given: Rules = ()) -> Rules:
-        """Rules that clash, though they would not with any one of them gone."""
-        needed = list(rules)
+    def conflict(self, rules: Constraints, known: bool = True) -> Constraints | None:
+        """Few rules that clash. None if none were found, and it is not `known` that all together do."""
+        # Small subsets are quick to decide, where all the rules but one may be as hard as all of them.
+        subsets = (combinations(rules, size) for size in range(1, min(_SMALL_CONFLICT + 1, len(rules))))
+        halfway = (monotonic() + self._deadline) / 2
+        for subset in islice(chain.from_iterable(subsets), _MOST_SMALL_SUBSETS):
+            if monotonic() > halfway:
+                break
+            if self.possible(subset, share=0.05) is False:
+                return subset
+        needed = rules
         for rule in rules:
-            rest = _without(needed, rule)
-            if self._possible([*rest, *given]) is False:
-                needed = rest
-        return needed
+            if self.possible(_without(needed, rule)) is False:
+                needed, known = _without(needed, rule), True
+        return needed if known else None
 
-    def _remedies(self, rules: Rules, conflict: Rules) -> list[str]:
-        mended = (self._loosen(rule, _without(rules, rule)) for rule in conflict)
-        return [found[1] for found in mended if found]
+    def each_is_needed(self, conflict: Constraints) -> bool:
+        return len(conflict) == 1 or all(self.possible(_without(conflict, rule)) for rule in conflict)
 
-    def _successive_remedies(self, rules: Rules) -> list[str]:
-        """Keep all the rules that fit together, then add the others, each loosened as little as will do."""
-        kept: list[Parity | Quota] = []
-        postponed: list[Parity | Quota] = []
+    def remedies(self, rules: Constraints, conflict: Constraints) -> list[Remedy]:
+        """Changes to one rule each; failing that, one remedy that changes several."""
+        eased = (self._ease(rule, _without(rules, rule)) for rule in conflict)
+        return [found[1] for found in eased if found] or self._successive(rules)
+
+    def _successive(self, rules: Constraints) -> list[Remedy]:
+        """Keep all the rules that fit together, then add the others, each eased as little as will do."""
+        kept: list[Constraint] = []
+        postponed: list[Constraint] = []
         for rule in rules:
-            (kept if self._possible([*kept, rule]) else postponed).append(rule)
+            (kept if self.possible([*kept, rule], share=0.05) else postponed).append(rule)
         steps = []
         for rule in postponed:
-            found = self._loosen(rule, kept)
+            found = self._ease(rule, kept, share=_SHARE_FOR_ONE_QUESTION / len(postponed))
             if found is None:
                 return []
             kept.append(found[0])
-            steps.append(found[1])
-        return steps
+            steps.append(found[1].words)
+        return [Remedy(", and ".join(steps), smallest=False)] if steps else []
 
-    def _loosen(self, rule: Parity | Quota, others: Rules) -> tuple[Parity | Quota, str] | None:
+    def _ease(
+        self, rule: Constraint, others: Constraints, share: float = _SHARE_FOR_ONE_QUESTION
+    ) -> tuple[Constraint, Remedy] | None:
         """The rule eased as little as lets it be kept with the others, and that change in words."""
-        if not self._possible(others):
+        if not self.possible(others, share):
             return None
-
-        def least(steps: int, eased: Callable[[int], Parity | Quota]) -> int:
-            """The first of 1..steps that works, or 0 if none does."""
-            if steps == 0 or not self._possible([*others, eased(steps)]):
-                return 0
-            fails, works = 0, steps
+        dropped = replace(rule, limits=Limits(np.zeros(self._n))), Remedy(f"drop {rule.name!r}", False)
+        if rule.limits is None:
+            return dropped
+        for limit, step, fails, works in _ways_to_ease(rule.limits):
+            if not self.possible([*others, _eased(rule, limit, works * step)], share):
+                continue
+            smallest = True
             while works - fails > 1:
                 middle = (fails + works) // 2
-                fails, works = (
-                    (fails, middle) if self._possible([*others, eased(middle)]) else (middle, works)
-                )
-            return works
+                answer = self.possible([*others, _eased(rule, limit, middle * step)], share / 2)
+                fails, works = (fails, middle) if answer else (middle, works)
+                # Whatever is proved to fail also settles every smaller change.
+                smallest = smallest if answer else answer is False
+            value = round(works * step, 12) + 0.0
+            return _eased(rule, limit, value), Remedy(rule.rule.remedy(limit, value), smallest)
+        return dropped
 
-        if isinstance(rule, Parity):
-            step = least(_EPS_STEPS, lambda step: _changed(rule, eps=step / _EPS_STEPS))
-            eps = step / _EPS_STEPS
-            return (_changed(rule, eps=eps), f"widen {rule.name!r} to {eps:g}") if step else None
-        minimum, maximum = rule.minimum or 0, rule.n if rule.maximum is None else rule.maximum
-        options = []
-        if less := least(minimum, lambda step: _changed(rule, minimum=minimum - step)):
-            words = f"lower the minimum of {rule.name!r} to {minimum - less}"
-            words = f"release {less} of those in {rule.name!r}" if isinstance(rule, Include) else words
-            options.append((less, _changed(rule, minimum=minimum - less), words))
-        if more := least(max(rule.n - maximum, 0), lambda step: _changed(rule, maximum=maximum + step)):
-            words = f"raise the maximum of {rule.name!r} to {maximum + more}"
-            words = f"allow {more} of those in {rule.name!r}" if isinstance(rule, Exclude) else words
-            options.append((more, _changed(rule, maximum=maximum + more), words))
-        return min(options, key=lambda option: option[0])[1:] if options else None
+    def _example(self, rules: Constraints) -> Booleans | None:
+        fits = np.ones(len(self._examples), dtype=bool)
+        for rule in rules:
+            kept = self._kept_by.setdefault(rule, [])
+            kept += [rule.holds(example) for example in self._examples[len(kept) :]]
+            fits &= np.array(kept, dtype=bool)
+        return self._examples[fits.argmax()] if fits.any() else None
 
 
-def _changed(rule: Parity | Quota, **settings: float) -> Parity | Quota:
-    changed = copy(rule)
-    vars(changed).update(settings)
-    return changed
+def _ways_to_ease(limits: Limits) -> Iterator[tuple[str, float, int, int]]:
+    """Each limit, with a step that eases it, and the multiples of the step at which it is now and is idle."""
+    step = 1.0 if limits.is_whole else 10 ** (np.floor(np.log10(np.abs(limits.amounts).max())) - _DIGITS)
+    lowest, highest = limits.sums(limits.amounts < 0).min(), limits.sums(limits.amounts > 0).max()
+    for limit, by, idle in (
+        ("minimum", -step, lowest),
+        ("maximum", step, highest),
+        ("spread", 0.1**_DIGITS, 1),
+    ):
+        value = getattr(limits, limit)
+        if value is not None and value / by < idle / by:
+            yield limit, by, int(np.floor(value / by + 1e-9)), int(np.ceil(idle / by - 1e-9))
 
 
-def _without(rules: Rules, unwanted: Parity | Quota) -> list[Parity | Quota]:
+def _eased(rule: Constraint, limit: str, value: float) -> Constraint:
+    limits = copy(rule.limits)
+    setattr(limits, limit, round(value, 12))
+    return replace(rule, limits=limits)
+
+
+def _without(rules: Constraints, unwanted: Constraint) -> list[Constraint]:
     return [rule for rule in rules if rule is not unwanted]
 
 
-def _listed(names: Sequence[str]) -> str:
-    *others, last = map(repr, names)
+def _listed(rules: Constraints) -> str:
+    *others, last = (repr(rule.name) for rule in rules)
     return f"{', '.join(others)} and {last}" if others else last
 
 
-def _advice(remedies: Sequence[str]) -> str:
-    return f"The smallest change that would work: {', or '.join(remedies)}."
+def _all_smallest(remedies: Sequence[Remedy]) -> bool:
+    return bool(remedies) and all(remedy.smallest for remedy in remedies)
+
+
+def _advice(remedies: Sequence[Remedy]) -> str:
+    opening = "The smallest change that would work" if _all_smallest(remedies) else "This would work"
+    return f" {opening}: {', or '.join(remedy.words for remedy in remedies)}." if remedies else ""

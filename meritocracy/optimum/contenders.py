@@ -14,11 +14,11 @@ def contenders(features: Floats, cells: Cells) -> Integers:
     A set that holds such a person leaves out one of those others, from the same cell, who would do better.
     """
     is_open, seats = ~cells.forced_in & ~cells.forced_out, int(cells.upper[0])
-    if not 0 < _CROWDED * seats * cells.count < len(is_open):
+    if len(cells.needs) or not 0 < _CROWDED * seats * cells.count < len(is_open):
         return np.flatnonzero(is_open)
     all_round = np.full(len(is_open), np.inf)
     for row in features:
-        np.minimum(all_round, row / (row.mean() or 1), out=all_round)
+        np.minimum(all_round, row / (abs(row.mean()) or 1), out=all_round)
     for cell in range(cells.count):
         in_cell = is_open & (cells.cell_of == cell)
         scores = all_round[in_cell]

@@ -23,6 +23,7 @@ def exchange(
     selected: Booleans,
     movable: Integers,
     deadline: float,
+    credit_prices: Floats | None = None,
     settle_ties: bool = False,
 ) -> Booleans:
     """Make the best swap, addition or removal near the margin until none gains.
@@ -35,30 +36,36 @@ def exchange(
     if len(movable) > _MOST_CONSIDERED:
         movable = _near_margin(objective, cells, selected, movable)
     # Equals in one cell are a kind. They queue in their order, and the first `taken` are selected.
-    kind_of = kinds(np.vstack([objective.features.take(movable, axis=1), cells.cell_of[movable]]))
+    kind_of = kinds(np.vstack([cells.with_credits(objective.features, movable), cells.cell_of[movable]]))
     sizes, taken = np.bincount(kind_of), np.bincount(kind_of[selected[movable]], minlength=kind_of.max() + 1)
     queues, starts = movable[np.argsort(kind_of, kind="stable")], np.cumsum(sizes) - sizes
     cell_of = cells.cell_of[queues[starts]]
     # The last row stands for nobody, which turns a swap into an addition or a removal.
     features = np.vstack([objective.features[:, queues[starts]].T, np.zeros(len(objective.features))])
     costs = np.append(np.full(len(sizes), objective.cost), 0)
+    credits = np.vstack([cells.credits[:, queues[starts]].T, np.zeros(len(cells.needs))])
+    charges = 0 if credit_prices is None else credits @ credit_prices
     selected[movable] = False
+    other_spare = cells.spare(selected)
     other_totals, other_counts = objective.totals(selected), cells.head_counts(selected)
 
     for _ in range(_MOST_EXCHANGES):
         totals = other_totals + taken @ features[:-1]
         benefit, slopes = objective.benefit(totals), objective.slopes(totals)
-        rounding = 2e-15 * (abs(benefit) + slopes @ totals)
+        rounding = 2e-15 * (abs(benefit) + slopes @ np.abs(totals))
         worth = features @ slopes - costs
         tallies = cells.tallies(other_counts + np.bincount(cell_of, taken, cells.count))
         leaving, joining = _allowed_pairs(
             cells,
             tallies,
-            _shortlists(cells, cell_of, taken > 0, worth),
-            _shortlists(cells, cell_of, taken < sizes, -worth),
+            _shortlists(cells, cell_of, taken > 0, worth + charges),
+            _shortlists(cells, cell_of, taken < sizes, -worth - charges),
         )
         # By concavity no exchange gains more than the difference in worth.
         promising = (worth[joining] - worth[leaving] > -rounding) & (leaving != joining)
+        if len(cells.needs):
+            spare = other_spare + taken @ credits[:-1]
+            promising &= (spare - credits[leaving] + credits[joining] >= 0).all(axis=1)
         leaving, joining = leaving[promising], joining[promising]
         gains = objective.benefit(totals - features[leaving] + features[joining]) - benefit
         gains += costs[leaving] - costs[joining]

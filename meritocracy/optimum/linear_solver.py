@@ -15,6 +15,7 @@ _OPTIONS: dict[str, bool | str | float] = {
     "dual_feasibility_tolerance": 1e-9,
     "small_matrix_value": 1e-12,
 }
+ATTEMPTS = 3
 _LARGEST_COEFFICIENT = 1e14  # HiGHS rejects a whole row for one entry near 1e15.
 
 
@@ -28,6 +29,7 @@ class LinearSolver:
 
     def __init__(self) -> None:
         self._highs = highspy.Highs()
+        self._unscaled = False
         for option, value in _OPTIONS.items():
             self._highs.setOptionValue(option, value)
 
@@ -59,9 +61,13 @@ class LinearSolver:
         for row, low, high in zip(rows.tolist(), lower.tolist(), upper.tolist(), strict=True):
             self._highs.changeRowBounds(row, low, high)
 
-    def solve(self, seconds: float, afresh: bool = False) -> Vertex | None:
-        if afresh:
+    def solve(self, seconds: float, attempt: int = 0) -> Vertex | None:
+        """Attempt 1 starts afresh. Attempt 2 does without HiGHS's scaling, which uncertain grades defeat."""
+        if attempt:
             self._highs.clearSolver()
+        if self._unscaled != (attempt == 2):
+            self._unscaled = attempt == 2
+            self._highs.setOptionValue("simplex_scale_strategy", 0 if self._unscaled else 2)
         self._highs.setOptionValue("time_limit", self._highs.getRunTime() + max(seconds, 0.0))
         self._highs.run()
         if self._highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:

@@ -15,7 +15,7 @@ _FINEST_GRID = 1000
 class Objective(ABC):
     """U(a) = benefit(features @ a) − cost·|a|, where the benefit is a sum of concave terms."""
 
-    features: Floats  # M × N, none negative
+    features: Floats  # M × N; only a sum's can be negative
     term_of: Integers  # the one term that each feature feeds
     cost: float
 

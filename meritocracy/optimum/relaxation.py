@@ -11,7 +11,7 @@ import numpy as np
 
 from meritocracy.optimum.cells import Cells
 from meritocracy.optimum.clusters import Clusters
-from meritocracy.optimum.linear_solver import LinearSolver, Vertex
+from meritocracy.optimum.linear_solver import ATTEMPTS, LinearSolver, Vertex
 from meritocracy.optimum.objective import Objective
 from meritocracy.utilities.checks import Booleans, Floats, Integers
 from meritocracy.utilities.products import weighted_rows
@@ -34,6 +34,7 @@ class Prices(NamedTuple):
     lumping: Floats  # what each cluster adds to the bound by hiding its members' differences
     tallies: Floats
     band_shares: list[float]  # of the bound
+    credits: Floats
 
 
 class Solution(NamedTuple):
@@ -60,7 +61,11 @@ class Relaxation:
     ) -> None:
         """`guess` and `size` are a rough idea of the best set's totals and head count, for scaling."""
         self._objective, self._cells = objective, cells
-        self.clusters = Clusters(objective.features.take(free, axis=1), cells.cell_of[free])
+        self.clusters = Clusters(cells.with_credits(objective.features, free), cells.cell_of[free])
+        self._outcomes, self._credits = slice(len(guess)), slice(len(guess), None)
+        self._spare = cells.spare(settled)
+        self._credit_units = np.abs(cells.credits).max(axis=1)
+        self._credit_units[self._credit_units == 0] = 1
         self.settled_totals, self.settled_counts = objective.totals(settled), cells.head_counts(settled)
         self._open_counts = np.bincount(self.clusters.cells, self.clusters.sizes, cells.count)
         self.first_cell, self.first_cluster = len(cells.lower), len(cells.lower) + cells.count
@@ -107,7 +112,7 @@ class Relaxation:
             if too_high.any():
                 self._cut(vertex, touching, too_high, excess)
             if lumping > enough:
-                self.split(prices.lumping > lumping / (4 * np.count_nonzero(prices.lumping)), prices.people)
+                self._refine(prices)
         counters = np.concatenate(
             [self._cells.tallies(counts), counts, vertex.values[self._cluster_column :]]
         )
@@ -120,8 +125,18 @@ class Relaxation:
         room = np.minimum(room, self.upper[self.first_cell : self.first_cluster]) - self.settled_counts
         most = np.where(room[clusters.cells] > 0, self.upper[self.first_cluster :], 0)
         fewest = self.settled_counts.sum() + self.lower[self.first_cluster :].sum()
-        benefit = self._objective.benefit(self.settled_totals + clusters.means @ most)
+        benefit = self._objective.benefit(
+            self.settled_totals + np.maximum(clusters.means[self._outcomes], 0) @ most
+        )
         return float(benefit - self._objective.cost * fewest)
+
+    def totals(self, taken: Floats) -> Floats:
+        """Of the settled people, and of this many average members of each cluster."""
+        return self.settled_totals + self.clusters.means[self._outcomes] @ taken
+
+    def _refine(self, prices: Prices) -> None:
+        lumping = prices.lumping
+        self.split(lumping > lumping.sum() / (4 * np.count_nonzero(lumping)), prices.people)
 
     def split(self, chosen: Booleans, scores: Floats) -> None:
         first_new = len(self.clusters)
@@ -138,6 +153,7 @@ class Relaxation:
         self.lower, self.upper = self._outer_limits(with_clusters=False)
         settled = self.settled_totals / self._units
         self._total_rows = solver.add_empty_rows(-settled, -settled)
+        self._credit_rows = solver.add_empty_rows(-self._spare / self._credit_units, self._spare + np.inf)
         self._cell_rows = solver.add_empty_rows(-self.settled_counts, -self.settled_counts)
         self._tally_rows = solver.add_empty_rows(np.minimum(cells.lower, cells.upper), cells.upper)
         self._band_rows = [
@@ -181,9 +197,11 @@ class Relaxation:
     def _add_clusters(self, first: int) -> None:
         sizes, means = self.clusters.sizes[first:], self.clusters.means[:, first:]
         rows = np.empty((len(sizes), len(means) + 1), dtype=np.intp)
-        rows[:, :-1] = _indices(self._total_rows)
+        rows[:, :-1] = np.arange(self._credit_rows.stop)
         rows[:, -1] = self._cell_rows.start + self.clusters.cells[first:]
-        values = np.vstack([means / self._units[:, None], np.ones(len(sizes))]).T
+        values = np.vstack(
+            [means / np.append(self._units, self._credit_units)[:, None], np.ones(len(sizes))]
+        ).T
         self._solver.add_columns(0 * sizes, 0.0, sizes, rows, values)
         self.lower, self.upper = np.append(self.lower, 0 * sizes), np.append(self.upper, sizes)
 
@@ -230,6 +248,10 @@ class Relaxation:
             upper[band.tallies] = np.minimum(upper[band.tallies], band.most(levels[-1], band.sizes))
         if (lower > upper).any():
             return False
+        if len(self._spare):
+            limits = lower[self.first_cluster :], upper[self.first_cluster :]
+            if (self._spare + self.clusters.highest_totals(self._credits, *limits) < 0).any():
+                return False
         changed = np.flatnonzero((lower != self.lower) | (upper != self.upper))
         self.lower, self.upper = lower, upper
         tallies, others = changed[changed < self.first_cell], changed[changed >= self.first_cell]
@@ -245,19 +267,21 @@ class Relaxation:
         return True
 
     def _vertex(self, region: Region, last_call: float) -> Vertex | None:
-        for afresh in (False, True):
-            vertex = self._solver.solve(last_call - monotonic(), afresh)
-            if vertex is not None:
+        for attempt in range(ATTEMPTS):
+            while (vertex := self._solver.solve(last_call - monotonic(), attempt)) is None:
+                ray = self._solver.ray()
+                if ray is None:
+                    break
+                # With nothing to gain, any set in the region would make the bound at least zero.
+                prices = self._bound(region, ray, np.zeros(len(self._units)), cost=0.0)
+                if prices.bound < -1e-9 * np.abs(ray).max():
+                    return None
+                if not prices.lumping.sum() > 1e-9 * np.abs(ray).max():
+                    break
+                self._refine(prices)  # The average member is too dear, but some members may not be.
+            else:
                 return vertex
-            ray = self._solver.ray()
-            if ray is not None and self._proves_empty(region, ray):
-                return None
         raise Unsolved
-
-    def _proves_empty(self, region: Region, ray: Floats) -> bool:
-        """With nothing to gain, any set in the region would make the bound at least zero."""
-        nothing = np.zeros(len(self.clusters))
-        return self._bound_of_counts(region, ray, nothing, cost=0.0)[0] < -1e-9 * np.abs(ray).max()
 
     def _price(self, region: Region, duals: Floats) -> Prices:
         # Any weighted mean of a term's planes is also above it.
@@ -267,17 +291,25 @@ class Relaxation:
             raise Unsolved
         shares /= sums[self._plane_terms]
         slopes = shares @ self._plane_slopes
+        prices = self._bound(region, duals, slopes, self._objective.cost)
+        height = shares @ self._plane_heights + slopes @ self.settled_totals
+        return prices._replace(bound=float(prices.bound + height))
+
+    def _bound(self, region: Region, duals: Floats, slopes: Floats, cost: float) -> Prices:
+        """The most that the free people can give, if their totals are worth `slopes`."""
         clusters, cell_prices = self.clusters, duals[self._cell_rows]
+        credit_prices = np.maximum(-duals[self._credit_rows], 0) / self._credit_units
+        slopes = np.append(slopes, credit_prices)
         worth = slopes @ clusters.means
-        bound, tally_prices, band_shares = self._bound_of_counts(region, duals, worth, self._objective.cost)
+        bound, tally_prices, band_shares = self._bound_of_counts(region, duals, worth, cost)
         people = weighted_rows(slopes, clusters.features)
         people -= cell_prices[clusters.cell_of]
         apart = np.bincount(clusters.cluster_of, np.maximum(people, 0), len(clusters))
         together = clusters.sizes * np.maximum(worth - cell_prices[clusters.cells], 0)
         undecided = self.lower[self.first_cluster :] < self.upper[self.first_cluster :]
         lumping = np.maximum(apart - together, 0) * (clusters.mixed & undecided)
-        bound += shares @ self._plane_heights + slopes @ self.settled_totals + lumping.sum()
-        return Prices(float(bound), people, lumping, tally_prices, band_shares)
+        bound += credit_prices @ self._spare + lumping.sum()
+        return Prices(float(bound), people, lumping, tally_prices, band_shares, credit_prices)
 
     def _bound_of_counts(
         self, region: Region, duals: Floats, worth: Floats, cost: float

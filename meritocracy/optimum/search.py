@@ -13,13 +13,19 @@ from meritocracy.optimum.exchanges import exchange
 from meritocracy.optimum.lot import settle_by_lot
 from meritocracy.optimum.objective import Objective
 from meritocracy.optimum.relaxation import Prices, Region, Relaxation, Solution, Unsolved
-from meritocracy.utilities.checks import Booleans, Floats, Integers
+from meritocracy.utilities.checks import Booleans, Floats, Integers, number
 
 PROVED = 1e-6
-_GRACE_SECONDS = 2.0  # past the deadline, and only to reach a first real set
+_GRACE_SECONDS = 0.5  # past the deadline, and only to reach a first real set
 _PATIENCE = 40_000  # people × regions spent on a gap a thousand times smaller than is promised
 _WORTH_SHRINKING = 5000
 _EXCHANGE_EVERY = 25
+
+
+def deadline_after(time_limit: float | None) -> float:
+    if time_limit is None or time_limit == np.inf:
+        return np.inf
+    return monotonic() + number(time_limit, "time_limit", minimum=0)
 
 
 class Search:
@@ -37,7 +43,7 @@ class Search:
         self._dived = False
         self._last_call = max(deadline, monotonic()) + _GRACE_SECONDS
 
-        self._everyone = objective.features.sum(axis=1)
+        self._everyone = np.array([np.abs(row).sum() for row in objective.features])
         magnitude = float(objective.slopes(self._everyone) @ self._everyone) or 1.0
         self.tolerance = PROVED * min(magnitude, 1)
         # With logarithms, people are added until magnitude/size, the worth of one, falls to the cost.
@@ -63,11 +69,12 @@ class Search:
         """The best set with its ties decided by the order of the applicants."""
         assert self.best is not None
         objective, cells, movable = self._objective, self._cells, self._movable()
-        by_lot = settle_by_lot(objective.features, cells, self.best, movable)
+        features = np.vstack([objective.features, cells.credits])
+        by_lot = settle_by_lot(features, cells, self.best, movable)
         if monotonic() > self._deadline:
             return by_lot
         best = exchange(objective, cells, by_lot, movable, self._deadline, settle_ties=True)
-        return best if (best == by_lot).all() else settle_by_lot(objective.features, cells, best, movable)
+        return best if (best == by_lot).all() else settle_by_lot(features, cells, best, movable)
 
     @property
     def _precision(self) -> float:
@@ -115,7 +122,7 @@ class Search:
         size = self._likely_size
         guess = self._everyone * size / len(self._settled)
         if self._dived and self.best is not None and self.best.any():
-            size, found = int(self.best.sum()), self._objective.totals(self.best)
+            size, found = int(self.best.sum()), np.abs(self._objective.totals(self.best))
             guess = np.where(found > 0, found, guess)
         return Relaxation(self._objective, self._cells, self._free, self._settled, guess, size)
 
@@ -139,7 +146,7 @@ class Search:
         if not parts and self._cutoff > cutoff:
             parts = [Branch(bound, region)]  # Under the higher cutoff it will be bounded more precisely.
         if not parts and bound > self._value + self.tolerance / 2:
-            parts = last_resort(region, solution, relaxation)
+            parts = last_resort(region, solution, relaxation, overdrawn=len(self._cells.needs) > 0)
         return [Branch(min(bound, part.bound), part.region) for part in parts], -np.inf if parts else bound
 
     def _round(self, solution: Solution, relaxation: Relaxation) -> None:
@@ -155,16 +162,19 @@ class Search:
         homes = clusters.cells[partial]
         places = places_within(homes, np.lexsort(((taken - fractions)[partial], homes)))
         taken[partial] += places < missing[homes]
-        self._dived = True
-        estimate = objective.benefit(relaxation.settled_totals + clusters.means @ taken)
+        self._dived = self._dived or not len(cells.needs)
+        estimate = objective.benefit(relaxation.totals(taken))
         if estimate - objective.cost * head_counts.sum() <= self._value and self._visited % _EXCHANGE_EVERY:
             return
         selected = self._settled.copy()
         selected[self._free] = clusters.members(taken, solution.prices.people)
+        if len(cells.needs) and not cells.allow(selected):
+            selected[self._free] = clusters.members(np.floor(fractions + WHOLE), solution.prices.people)
         if cells.allow(selected):
+            self._dived = True
             self._offer(selected)
             nearby = self._nearest_margin(solution.prices.people)
-            self._offer(exchange(objective, cells, selected, nearby, self._deadline))
+            self._offer(exchange(objective, cells, selected, nearby, self._deadline, solution.prices.credits))
 
     def _nearest_margin(self, surpluses: Floats) -> Integers:
         most = 256 + 8 * self._cells.count

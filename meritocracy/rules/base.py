@@ -31,3 +31,10 @@ class Rule:
         """Whether a decision keeps the rule, or a stochastic policy keeps it in expectation."""
         limits = self.limits()
         return bool(limits.allow(limits.sums(as_policy(policy, len(limits.amounts)).probabilities)))
+
+    def remedy(self, limit: str, value: float) -> str:
+        """In words, easing the "minimum", "maximum" or "spread" of its limits to `value`."""
+        name = getattr(self, "name", type(self).__name__)
+        if limit == "spread":
+            return f"widen {name!r} to {value:g}"
+        return f"{'lower' if limit == 'minimum' else 'raise'} the {limit} of {name!r} to {value:.15g}"

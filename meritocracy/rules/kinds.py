@@ -66,6 +66,9 @@ class Include(Quota):
         count = int(booleans(members, "members", "N").sum())
         super().__init__(members, minimum=count, name=name or f"include {count}")
 
+    def remedy(self, limit: str, value: float) -> str:
+        return f"release {self.members.sum() - value:.0f} of those in {self.name!r}"
+
 
 class Exclude(Quota):
     """None of the `members` (N booleans) is selected."""
@@ -73,6 +76,9 @@ class Exclude(Quota):
     def __init__(self, members: ArrayLike, name: str | None = None) -> None:
         count = int(booleans(members, "members", "N").sum())
         super().__init__(members, maximum=0, name=name or f"exclude {count}")
+
+    def remedy(self, limit: str, value: float) -> str:
+        return f"allow {value:.0f} of those in {self.name!r}"
 
 
 class Budget(Rule):
@@ -96,10 +102,23 @@ class Budget(Rule):
         self.n = len(self.amounts)
 
     def limits(self) -> Limits:
-        for decimals in range(_MOST_DECIMALS + 1):
-            units = np.append(self.amounts, self.maximum) * 10**decimals
-            whole = np.rint(units)
-            is_whole = np.abs(units - whole) <= 1e-15 * whole
-            if is_whole[:-1].all():
-                return Limits(whole[:-1], maximum=whole[-1] if is_whole[-1] else np.floor(units[-1]))
-        return Limits(self.amounts, maximum=self.maximum)
+        per_unit = self._per_unit()
+        if per_unit is None:
+            return Limits(self.amounts, maximum=self.maximum)
+        most = self.maximum * per_unit
+        return Limits(
+            np.rint(self.amounts * per_unit), maximum=np.rint(most) if _whole(most) else np.floor(most)
+        )
+
+    def remedy(self, limit: str, value: float) -> str:
+        return f"raise {self.name!r} to {value / (self._per_unit() or 1):.15g}"
+
+    def _per_unit(self) -> int | None:
+        """The least power of ten that makes every amount whole: 100 for cents."""
+        powers = (10**decimals for decimals in range(_MOST_DECIMALS + 1))
+        return next((power for power in powers if _whole(self.amounts * power)), None)
+
+
+def _whole(values: ArrayLike) -> bool:
+    nearest = np.rint(values)
+    return bool((np.abs(values - nearest) <= 1e-15 * nearest).all())

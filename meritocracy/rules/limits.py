@@ -54,10 +54,14 @@ class Limits:
         return bool(((self.amounts == 0) | (self.amounts == 1)).all())
 
     @cached_property
+    def is_whole(self) -> bool:
+        return self.counts_heads or bool((self.amounts == np.rint(self.amounts)).all())
+
+    @cached_property
     def slack(self) -> float:
         """How far rounding may carry a sum past a limit. Whole amounts are exact, however large."""
         slack = ROUNDING * max(float(np.abs(self.amounts).sum()), 1)
-        return min(slack, 0.25) if (self.amounts == np.rint(self.amounts)).all() else slack
+        return min(slack, 0.25) if self.is_whole else slack
 
     def sums(self, chances: Floats | Booleans) -> Floats:
         """Each group's sum under a decision, or its expectation under probabilities."""

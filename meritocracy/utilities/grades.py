@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from meritocracy.utilities.checks import Floats, distributions, non_negative, refuse_any
+from meritocracy.utilities.checks import Floats, distributions, finite, non_negative, refuse_any
 
 LARGEST_OUTCOME = 1e100  # Keeps totals, and their ratios to the floor, far from overflow.
 
@@ -24,11 +24,13 @@ class GradeDistribution:
 
 
 def read_outcomes(
-    outcomes: ArrayLike | GradeDistribution, weights: ArrayLike | None
+    outcomes: ArrayLike | GradeDistribution, weights: ArrayLike | None, signed: bool = False
 ) -> tuple[Floats, Floats]:
     """The N × J outcomes (their means, if uncertain) and the J weights, checked."""
     means = outcomes.means if isinstance(outcomes, GradeDistribution) else outcomes
-    table = non_negative(means, "outcomes", "N", "J")
+    table = (finite if signed else non_negative)(means, "outcomes", "N", "J")
+    if signed:
+        refuse_any(table < -LARGEST_OUTCOME, table, "outcomes", f"at least {-LARGEST_OUTCOME:g}")
     refuse_any(table > LARGEST_OUTCOME, table, "outcomes", f"at most {LARGEST_OUTCOME:g}")
     count = table.shape[1]
     return table, non_negative(np.ones(count) if weights is None else weights, "weights", count)

@@ -9,12 +9,12 @@ from meritocracy.utilities.grades import GradeDistribution, read_outcomes
 
 
 class Linear(Utility):
-    """U(a) = Σ_j weight_j Σ_i a_i y_ij − cost·|a|, for N × J outcomes y."""
+    """U(a) = Σ_j weight_j Σ_i a_i y_ij − cost·|a|, for N × J outcomes y of either sign."""
 
     def __init__(
         self, outcomes: ArrayLike | GradeDistribution, cost: float = 0.05, weights: ArrayLike | None = None
     ) -> None:
-        self.outcomes, self.weights = read_outcomes(outcomes, weights)
+        self.outcomes, self.weights = read_outcomes(outcomes, weights, signed=True)
         self.cost = number(cost, "cost", minimum=0)
         self.n = len(self.outcomes)
         self.worth: Floats = self.outcomes @ self.weights - self.cost

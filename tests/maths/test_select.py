@@ -23,7 +23,14 @@ from meritocracy import (
 )
 from meritocracy.optimum import clusters, contenders, exchanges, linear_solver, search
 from meritocracy.optimum.cells import NOBODY, Cells
-from tests.maths.problems import KINDS, allowed_sets, outcomes_of_kind, random_rules, random_utility
+from tests.maths.problems import (
+    KINDS,
+    allowed_sets,
+    outcomes_of_kind,
+    problem_with_amounts,
+    random_problem,
+    random_rules,
+)
 
 pytestmark = pytest.mark.filterwarnings("ignore:Only the empty set")
 
@@ -40,19 +47,19 @@ def assert_agrees_with_enumeration(u, seats, rules, seed):
     assert highest - 1e-11 <= best.upper_bound <= highest + 1e-6 and best.optimal
 
 
-def random_problem(seed):
-    rng = np.random.default_rng(seed)
-    u = random_utility(rng, int(rng.integers(1, 13)))
-    return u, *random_rules(rng, u.n), seed
-
-
 @pytest.mark.parametrize("seed", range(150))
 def test_select_agrees_with_enumeration(seed):
     assert_agrees_with_enumeration(*random_problem(seed))
 
 
-@pytest.mark.parametrize("seed", range(150, 270))
-def test_the_methods_for_large_pools_agree_with_enumeration(monkeypatch, seed):
+@pytest.mark.parametrize("seed", range(150))
+def test_budgets_and_rules_of_ones_own_agree_with_enumeration(seed):
+    assert_agrees_with_enumeration(*problem_with_amounts(seed))
+
+
+@pytest.mark.parametrize("seed", range(150, 230))
+@pytest.mark.parametrize("problem", [random_problem, problem_with_amounts])
+def test_the_methods_for_large_pools_agree_with_enumeration(monkeypatch, problem, seed):
     monkeypatch.setattr(clusters, "_FEW_PEOPLE", 0)
     monkeypatch.setattr(clusters, "_SMALL_CLUSTER", 2)
     monkeypatch.setattr(clusters, "_PARTS_PER_SIGN", 1)
@@ -61,7 +68,7 @@ def test_the_methods_for_large_pools_agree_with_enumeration(monkeypatch, seed):
     monkeypatch.setattr(search, "_WORTH_SHRINKING", 0)
     # Exchanges alone would find most small optima, and hide a bound that closed the wrong region.
     monkeypatch.setattr(search, "exchange", lambda _objective, _cells, selected, *_, **__: selected)
-    assert_agrees_with_enumeration(*random_problem(seed))
+    assert_agrees_with_enumeration(*problem(seed))
 
 
 @pytest.mark.parametrize("seed", range(15))
@@ -160,7 +167,7 @@ def test_the_quick_check_of_a_move_agrees_with_the_rules(seed):
         Quota(rng.random(60) < 0.3, 5, 6),
     ]
     selected = select(LogLinear(rng.random((60, 3)), cost=0.15), constraints=rules).selected
-    cells = Cells(rules, np.arange(60))
+    cells = Cells([rule.limits() for rule in rules], np.arange(60))
     moves = np.array(list(product(*([*np.flatnonzero(side), NOBODY] for side in (selected, ~selected)))))
     expected = [all(rule.holds(selected ^ np.isin(np.arange(60), move)) for rule in rules) for move in moves]
     tallies = cells.tallies(cells.head_counts(selected))
