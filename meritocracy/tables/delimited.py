@@ -14,12 +14,20 @@ import pyarrow.compute as pc
 from meritocracy.errors import MeritError
 from meritocracy.tables.encoding import decode
 from meritocracy.tables.grid import Column, Grid
-from meritocracy.tables.header import ROWS_SEARCHED, find_header, likeliest_header, names_found
+from meritocracy.tables.header import (
+    ROW_NAME,
+    ROWS_SEARCHED,
+    find_header,
+    likeliest_header,
+    names_found,
+    rows_needed,
+)
 from meritocracy.tables.limits import check_size
 from meritocracy.tables.options import DELIMITERS, ReadOptions, setting
-from meritocracy.tables.words import listing
+from meritocracy.tables.words import rows_named
 
 _SEP_LINE = re.compile(rb'"?sep=([ -~\t])"?[,;\t ]*(?=[\r\n])', re.IGNORECASE)
+_QUOTED_START = re.compile(rb'"[^\r\n]*"[\r\n]+"')
 _CELLS_PER_BLOCK = 50_000
 
 
@@ -31,23 +39,49 @@ def read_delimited(path: Path, options: ReadOptions, expect: Sequence[str]) -> G
         delimiter = delimiter or declared[1].decode()
         data = data[declared.end() :]
     if delimiter is None:
-        delimiter = max(DELIMITERS.values(), key=lambda mark: _fit(data, mark, expect))
+        delimiter = max(DELIMITERS.values(), key=lambda mark: _fit(data, mark, expect, options))
         if delimiter != ",":
             name = next(name for name, mark in DELIMITERS.items() if mark == delimiter)
             assumptions.append(f"Columns are separated by {name}s.")
 
-    top = _first_rows(data, delimiter, options.header_row or ROWS_SEARCHED)
-    index, assumed = find_header(path, top, expect, options.header_row)
-    header = top[index]
-    body = _Body(path, header, delimiter)
-    body.read(islice(_numbered_rows(path, data, delimiter), index + 1, None))
+    top = _first_rows(data, delimiter, rows_needed(options))
+    if options.header_row in (None, 1) and _has_row_names(data, top, delimiter):
+        top[0].insert(0, ROW_NAME)
+        assumptions.append(
+            f"The header is one name short, as R writes it, so the first column is {ROW_NAME!r}."
+        )
+    header = find_header(path, top, expect, options)
+    body = _Body(path, header.names, delimiter)
+    rows = islice(_numbered_rows(path, data, delimiter), header.end, None)
+    body.read(rows, set(options.skip_rows), options.keep_rows)
     typed = np.zeros(len(body.row_numbers), bool)
     columns = [
-        Column(name, pa.chunked_array(blocks, pa.string()), typed)
-        for name, blocks in zip(header, body.blocks, strict=True)
+        Column(name, pa.chunked_array(blocks, pa.string()), typed, other_names=others)
+        for name, others, blocks in zip(header.names, header.other_names, body.blocks, strict=True)
     ]
+    assumptions += header.assumptions
+    if body.comments:
+        assumptions.append(f"Skipped comments that start with #: {rows_named(body.comments)}.")
     return Grid(
-        columns, np.array(body.row_numbers, int), assumptions + assumed + body.assumptions(), delimiter
+        columns,
+        np.array(body.row_numbers, int),
+        assumptions,
+        delimiter,
+        short=body.short,
+        last_row=body.last_row,
+    )
+
+
+def _has_row_names(data: bytes, top: list[list[str]], delimiter: str) -> bool:
+    """R quotes its names. Without that sign, the extra cell could be half of 8,5 or a column left unnamed."""
+    body = [row for row in top[1:] if row]
+    return (
+        bool(_QUOTED_START.match(data))
+        and all(len(row) == len(top[0]) + 1 for row in body)
+        and any(row[-1].strip() for row in body)
+        and len({row[0] for row in body}) == len(body)
+        # With commas and whole numbers at the end of every row, only R's own 1, 2, 3 leave no doubt.
+        and not (delimiter == "," and all(row[-1].isdigit() for row in body) and body[0][0] != "1")
     )
 
 
@@ -66,14 +100,19 @@ def _first_rows(data: bytes, delimiter: str, count: int) -> list[list[str]]:
     return rows
 
 
-def _fit(data: bytes, delimiter: str, expect: Sequence[str]) -> tuple[int, bool, float, int]:
+def _fit(
+    data: bytes, delimiter: str, expect: Sequence[str], options: ReadOptions
+) -> tuple[int, bool, float, int]:
     """How well a delimiter explains the top of the file; greater is better."""
     rows = [row for row in _first_rows(data, delimiter, ROWS_SEARCHED) if row]
-    index = likeliest_header(rows, expect)
+    headless = options.header_row == 0
+    index = likeliest_header(rows, () if headless else expect)
     if index is None:
         return 0, False, 0, 0
     width = len(rows[index])
     even = sum(len(row) == width for row in rows[index:]) / len(rows)
+    if headless:
+        return 0, width > 1, even, delimiter != ","  # In A;62,5 the comma is not the separator.
     return names_found(rows[index], expect), width > 1, even, width
 
 
@@ -98,16 +137,18 @@ class _Body:
         self.named_width = max(i for i, name in enumerate(header) if name.strip()) + 1
         self.blocks: list[list[pa.Array]] = [[] for _ in header]
         self.row_numbers: list[int] = []
+        self.last_row = 0
         self.short: list[int] = []
         self.comments: list[int] = []
 
-    def read(self, rows: Iterator[tuple[int, list[str]]]) -> None:
+    def read(self, rows: Iterator[tuple[int, list[str]]], skip: set[int], keep: Sequence[int]) -> None:
         cells: list[str] = []
         for number, row in rows:
-            if not (row and (row[0].strip() or "".join(row).strip())):
+            self.last_row = number
+            if number in skip or not (row and (row[0].strip() or "".join(row).strip())):
                 continue
             if len(row) != self.width:
-                if row[0].startswith("# "):
+                if row[0].startswith("# ") and number not in keep:
                     self.comments.append(number)
                     continue
                 row = self._squared(number, row)
@@ -118,22 +159,12 @@ class _Body:
                 cells = []
         self._store(cells)
 
-    def assumptions(self) -> list[str]:
-        return [
-            sentence.format(listing(rows, len(rows)))
-            for rows, sentence in (
-                (self.short, "Took the last cells as empty where a row is shorter than the header: row {}."),
-                (self.comments, "Skipped comments that start with #: row {}."),
-            )
-            if rows
-        ]
-
     def _squared(self, number: int, row: list[str]) -> list[str]:
         if "".join(row[self.width :]).strip():
             raise MeritError(
                 f"{self.path}, row {number}: {len(row)} cells under a header of {self.width}. A cell that "
                 f"holds {self.delimiter!r} needs quotation marks; or check {setting('delimiter')} and "
-                f"{setting('header_row')}."
+                f"{setting('header_row')}. If the row is a note, leave it out with --skip-rows {number}."
             )
         if len(row) < self.named_width:
             self.short.append(number)

@@ -89,6 +89,10 @@ class Grid:
     assumptions: list[str] = field(default_factory=list)
     delimiter: str | None = None
     warnings: list[str] = field(default_factory=list)
+    hidden: Sequence[int] = ()  # Row numbers.
+    short: Sequence[int] = ()  # Numbers of the rows that end before the header does.
+    last_row: int = 0  # Counting the rows that were skipped.
+    formats_known: bool = False
     in_use: list[Column] = field(default_factory=list)
 
     def called(self, name: str) -> list[Column]:

@@ -81,7 +81,9 @@ class Quantities(View):
             return f"{min(self.where(best).text(name))[:40]!r} is {read[best][0]:.12g}"
 
         if percent.any():
-            bare = numeric & ~percent & (read != 0) & ~(readings.stored & (np.abs(read) <= 1))
+            # Where formats cannot be seen, a stored 0.5 may well be shown as 50%.
+            unseen = readings.stored & (np.abs(read) <= 1) & (not self._grid.formats_known)
+            bare = numeric & ~percent & (read != 0) & ~unseen
             refuse(min(percent, bare, key=np.sum), "some cells have a percent sign and some do not.")
             self._assume(column, "percentages are fractions, so 50% is 0.5.")
         if out_of.any():
@@ -98,7 +100,7 @@ class Quantities(View):
                 refuse(money & (readings.unit != usual), f"the other amounts are in {usual}.")
             self._assume(column, f"the amounts are money in one currency, so {example(money)}.")
         if worded.any():
-            self._assume(column, f"the words beside a number are left out, so {example(worded)}.")
+            self._assume(column, "the words beside a number are left out, so the likes of '4: Good' are 4.")
 
 
 def _commonest(units: np.ndarray) -> str:

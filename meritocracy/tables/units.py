@@ -33,7 +33,7 @@ _GAP = r"[\s\p{Zs}]*"
 _AMOUNT = r"(?P<number>[+-]?\d(?:[\d.,'’\p{Zs}]*\d)?)(?:[.,][-–])?"
 _SCORE = r"(?P<number>[+-]?(?:0|[1-9]\d*)(?:[.,]\d+)?)"  # A leading zero is a date's or a code's.
 _FORMS = [
-    (Kind.PERCENT, rf"(?P<number>.*[\d.,]){_GAP}%"),
+    (Kind.PERCENT, rf"(?P<number>\PL*[\d.,]){_GAP}%"),
     (Kind.OUT_OF, rf"{_SCORE}{_GAP}(?:/|out of){_GAP}(?P<unit>[1-9]\d*)"),
     (Kind.MONEY, rf"(?P<sign>-?){_CURRENCY}{_GAP}{_AMOUNT}"),
     (Kind.MONEY, rf"{_AMOUNT}{_GAP}{_CURRENCY}"),
@@ -84,3 +84,11 @@ def one_currency(units: set[str]) -> bool:
     keys = {unit.casefold() for unit in units}
     signs = {_SIGN_OF.get(key, key) for key in keys}
     return len(signs) == 1 and len(keys - signs) <= 1
+
+
+def currency_in(number_format: str) -> str | None:
+    """The currency that a spreadsheet's number format shows, as in [$€-407]#,##0 or #,##0 "kr"."""
+    shown = re.sub(r"\[\$([^\]-]*)[^\]]*\]", r" \1 ", number_format).replace("\\", "")
+    return next(
+        (word for word in re.findall(r"[^\W\d_]+\$?|[$€£¥₹]", shown) if word.lower() in _SIGN_OF), None
+    )

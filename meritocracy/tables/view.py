@@ -1,5 +1,6 @@
 """Some rows of a file, and the words in which their cells are refused or remarked on."""
 
+import re
 import shlex
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -10,7 +11,7 @@ import numpy as np
 
 from meritocracy.errors import MeritError, suggestion
 from meritocracy.tables.grid import Column, Grid, as_numpy, matches
-from meritocracy.tables.options import ReadOptions
+from meritocracy.tables.options import ReadOptions, setting
 from meritocracy.tables.words import ERROR_CELL, fold, listing
 
 
@@ -54,6 +55,14 @@ class View:
             for name in dict.fromkeys(names)
             if not self.has(name)
         ]
+        if (
+            problems
+            and self._options.header_row != 0
+            and any(re.fullmatch(r"[\d.,]+", name) for name in self.columns)
+        ):
+            problems.append(
+                f"If {self.path} has no header, set {setting('header_row')} to 0, and name columns 1, 2, 3."
+            )
         if problems:
             raise MeritError("\n".join(problems))
 

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 INVISIBLE = "\u200b\u200e\u200f\u2060\ufeff"
 _DROP_INVISIBLE = str.maketrans("", "", INVISIBLE)
@@ -88,3 +88,7 @@ def listing(items: Iterable[object], count: int, shown: int = 5) -> str:
     """The first few of `count` items, and how many more there are."""
     first = [str(item) for _, item in zip(range(shown), items, strict=False)]
     return ", ".join(first) + (f" and {count - len(first):,} more" if count > len(first) else "")
+
+
+def rows_named(numbers: Sequence[int]) -> str:
+    return f"{'row' if len(numbers) == 1 else 'rows'} {listing(numbers, len(numbers))}"

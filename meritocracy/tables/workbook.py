@@ -2,8 +2,11 @@
 
 import re
 import zipfile
+from collections import defaultdict
 from collections.abc import Sequence
+from decimal import Decimal
 from pathlib import Path
+from xml.etree.ElementTree import ParseError
 
 import numpy as np
 import pyarrow as pa
@@ -11,9 +14,11 @@ from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, Shee
 
 from meritocracy.errors import MeritError, suggestion
 from meritocracy.tables.grid import Column, Grid
-from meritocracy.tables.header import ROWS_SEARCHED, find_header, names_found
+from meritocracy.tables.header import ROWS_SEARCHED, Header, find_header, names_found, rows_needed
 from meritocracy.tables.limits import check_size
+from meritocracy.tables.marks import Marks, column_number, read_marks
 from meritocracy.tables.options import ReadOptions, setting
+from meritocracy.tables.units import one_currency
 from meritocracy.tables.words import fold
 
 _DIMENSION = re.compile(rb'<dimension ref="[A-Z]+\d+:([A-Z]+)(\d+)"')
@@ -25,21 +30,68 @@ def read_workbook(path: Path, options: ReadOptions, expect: Sequence[str]) -> Gr
         # Opened as a stream, so that the content decides the format and not the file's extension.
         with path.open("rb") as file, CalamineWorkbook.from_filelike(file) as book:
             sheet, assumptions = _choose_sheet(path, book, options.sheet, expect)
-    except (CalamineError, zipfile.BadZipFile) as error:
+        check_size(path, rows=sheet.height, columns=sheet.width)
+        marks = None
+        if options.version_1 is False and zipfile.is_zipfile(path):
+            with zipfile.ZipFile(path) as archive:
+                marks = read_marks(archive, sheet.name)
+    except (CalamineError, zipfile.BadZipFile, ParseError) as error:
         raise MeritError(
             f"{path} cannot be opened as a workbook ({error}). It may be damaged or protected by a password."
         ) from None
-    check_size(path, rows=sheet.height, columns=sheet.width)
-    top = _top(sheet, options.header_row or ROWS_SEARCHED)
-    index, assumed = find_header(path, top, expect, options.header_row)
-    rows: list[list] = sheet.to_python(skip_empty_area=False)
+    if marks is None and options.version_1 is False:
+        assumptions.append(
+            "Error cells, percent formats and hidden rows cannot be seen in this format, so there are taken "
+            "to be none. Save it as .xlsx to have them checked."
+        )
+    header = find_header(path, _top(sheet, rows_needed(options)), expect, options)
+    grid = _body(sheet, header, marks or Marks(), set(options.skip_rows))
+    grid.assumptions, grid.formats_known = assumptions + header.assumptions, marks is not None
+    return grid
+
+
+def _body(sheet: CalamineSheet, header: Header, marks: Marks, skipped: set[int]) -> Grid:
+    width = len(header.names)
+    rows = _filled_rows(sheet, width)
+    first_named = next(position for position, name in enumerate(header.names) if name.strip())
+    # Formulas are often filled down past the last applicant; those rows count only if the first cell failed.
+    for row, position in (*marks.errors, *marks.uncomputed):
+        if position == first_named:
+            rows.setdefault(row, [""] * width)
+    for (row, position), error in marks.errors.items():
+        if row in rows and position < width:
+            rows[row][position] = error
     for (first, left), (last, right) in sheet.merged_cell_ranges or ():
-        if left == right < len(top[index]) and first > index:
-            for row in rows[first + 1 : last + 1]:
-                row[left] = rows[first][left]
-    kept = [i for i in range(index + 1, len(rows)) if any(str(cell).strip() for cell in rows[i])]
-    columns = [_column(name, [rows[i][position] for i in kept]) for position, name in enumerate(top[index])]
-    return Grid(columns, np.array(kept, int) + 1, assumptions + assumed)
+        if left == right < width and first >= header.end and first in rows and rows[first][left] != "":
+            for row in range(first + 1, min(last, sheet.total_height) + 1):
+                rows.setdefault(row, [""] * width)[left] = rows[first][left]
+    kept = sorted(row for row in rows if row >= header.end and row + 1 not in skipped)
+    place = {row: i for i, row in enumerate(kept)}
+    units: dict[int, dict[int, str]] = defaultdict(dict)
+    uncomputed: dict[int, list[int]] = defaultdict(list)
+    for (row, position), unit in marks.units.items():
+        if row in place:
+            units[position][place[row]] = unit
+    for row, position in marks.uncomputed:
+        if row in place:
+            uncomputed[position].append(place[row])
+    body, columns = [rows[row] for row in kept], []
+    for position, (name, others) in enumerate(zip(header.names, header.other_names, strict=True)):
+        texts, stored = _cells([row[position] for row in body], units[position])
+        columns.append(Column(name, texts, stored, uncomputed[position], others))
+    return Grid(
+        columns, np.array(kept, int) + 1, hidden=[row + 1 for row in marks.hidden], last_row=max(rows) + 1
+    )
+
+
+def _filled_rows(sheet: CalamineSheet, width: int) -> dict[int, list]:
+    """One stray cell can leave a million blank rows above it, so these are passed over quickly."""
+    blank, margin = [""] * sheet.width, [""] * (width - sheet.width)
+    return {
+        number: margin + row
+        for number, row in enumerate(sheet.iter_rows())
+        if row != blank and any(str(cell).strip() for cell in row)
+    }
 
 
 def _check_declared_size(path: Path) -> None:
@@ -53,8 +105,7 @@ def _check_declared_size(path: Path) -> None:
                 with archive.open(name) as sheet:
                     corner = _DIMENSION.search(sheet.read(4096))
                 if corner:
-                    columns = sum((letter - 64) * 26**place for place, letter in enumerate(corner[1][::-1]))
-                    check_size(path, cells=int(corner[2]) * columns)
+                    check_size(path, cells=int(corner[2]) * column_number(corner[1]))
 
 
 def _choose_sheet(
@@ -97,8 +148,15 @@ def _as_text(cell: object) -> str:
     return str(cell).upper() if isinstance(cell, bool) else str(cell)
 
 
-def _column(header: str, cells: list[object]) -> Column:
-    texts = pa.array([_as_text(cell) for cell in cells], pa.string())
-    return Column(
-        header, pa.chunked_array([texts]), np.array([type(cell) in (int, float) for cell in cells], bool)
-    )
+def _cells(cells: list[object], units: dict[int, str]) -> tuple[pa.ChunkedArray, np.ndarray]:
+    """The texts that a CSV of the column would hold, and which of them were stored as numbers."""
+    texts = [_as_text(cell) for cell in cells]
+    stored = np.array([type(cell) in (int, float) for cell in cells], bool)
+    units = {i: unit for i, unit in units.items() if stored[i]}
+    mixed_money = not one_currency(set(units.values()) - {"%"})
+    for i, unit in units.items():
+        if unit == "%":
+            texts[i] = f"{Decimal(texts[i]).scaleb(2):f}%"
+        elif mixed_money:
+            texts[i] += f" {unit}"
+    return pa.chunked_array([texts], pa.string()), stored

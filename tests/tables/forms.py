@@ -10,6 +10,8 @@ import openpyxl
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from meritocracy.tables import ReadOptions, read_table
+
 DECIMAL = re.compile(r"-?\d+\.\d+")
 NUMBER = re.compile(r"-?(0|[1-9]\d{0,14})(\.\d+)?")
 ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d")
@@ -19,6 +21,15 @@ TITLE = [["Made-up applicants"], ["Exported by", "the registry"], []]
 def rows_of(path):
     with path.open(encoding="utf-8-sig", newline="") as file:
         return list(csv.reader(file))
+
+
+def read(path, expect=(), **options):
+    return read_table(path, ReadOptions(**{"version_1": False} | options), expect)
+
+
+def read_text(folder, text, expect=(), **options):
+    (folder / "table.csv").write_text(text, encoding="utf-8")
+    return read(folder / "table.csv", expect, **options)
 
 
 def save(rows, folder, name="table.csv", encoding="utf-8", start="", **dialect):

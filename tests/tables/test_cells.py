@@ -1,9 +1,11 @@
+import re
+
 import numpy as np
 import pytest
 
 from meritocracy.errors import MeritError
 from meritocracy.tables import ReadOptions, fold, read_table
-from tests.tables.forms import save, save_workbook
+from tests.tables.forms import read_text, save, save_workbook
 
 NAN = np.nan
 
@@ -12,7 +14,7 @@ NAN = np.nan
 def column(tmp_path):
     def read(cells, header="x", delimiter=";", **options):
         rows = [["id", header], *([f"r{i}", cell] for i, cell in enumerate(cells))]
-        return read_table(save(rows, tmp_path, delimiter=delimiter), ReadOptions(**options))
+        return read_table(save(rows, tmp_path, delimiter=delimiter), ReadOptions(**options, version_1=False))
 
     return read
 
@@ -27,6 +29,12 @@ def column(tmp_path):
         (["4,5", "4.25"], [4.5, 4.25]),
         (["85.3%", "7 %", "0"], [0.853, 0.07, 0]),
         (["\u22122", "+3", "1e3", "1,5E-1", ".5"], [-2, 3, 1000, 0.15, 0.5]),
+        (["18/20", "9 / 20", "12,5/20", "17", ""], [18, 9, 12.5, 17, NAN]),
+        (["8: Top 50%", "3 - Reject", "-1 (weak)", "Good (4)", "2 = fair", "5"], [8, 3, -1, 4, 2, 5]),
+        (["$1,200", "$900", "-$5", "USD 40", "12"], [1200, 900, -5, 40, 12]),
+        (["1 200 kr", "kr. 50,-", "7 NOK"], [1200, 50, 7]),
+        (["€1.200,50", "3.000 €", "5 EUR"], [1200.5, 3000, 5]),
+        (["€1.200", "€50"], [1200, 50]),
         (["1", "n/a", "-", "None", "#N/A", "NA"], [1, NAN, NAN, NAN, NAN, NAN]),
     ],
 )
@@ -106,9 +114,15 @@ def test_labels_take_the_commonest_spelling_in_any_row_order(column):
 
 @pytest.mark.parametrize(
     ("header", "others", "expected"),
-    [("Landkode", ["NO"], "NA"), ("x", ["NO", "SE", "DK"], "NA"), ("gender", ["F", "M"], "")],
+    [
+        ("Landkode", ["NO"], "NA"),
+        ("x", ["NO", "SE", "DK"], "NA"),
+        ("gender", ["F", "M"], ""),
+        ("x", ["EMEA", "APAC"], "NA"),
+        ("x", ["EMEA", "North America"], ""),
+    ],
 )
-def test_na_is_namibia_only_among_countries(column, header, others, expected):
+def test_na_is_a_label_only_among_countries_or_regions(column, header, others, expected):
     assert column(["NA", *others], header).labels(header)[0] == expected
 
 
@@ -148,3 +162,126 @@ def test_spreadsheet_guards_are_removed_from_text(column):
 
 def test_fold_ignores_case_spacing_and_unicode_form():
     assert fold(" A\u030aRS\u00a0 tall\t") == fold("års tall") != fold("ars tall")
+
+
+@pytest.mark.parametrize(
+    "cell",
+    ["03/12", "3/2026", "2019/20", "3/4/2026", "2026-03-04", "3-Feb", "3 - Feb", "3 Feb", "5 - 6", "$5-$10"]
+    + ["12:30", "5 to 6", "$5k", "2 million", "99 = no answer", "0: N/A", "65 (or over)", "5-year", "$"],
+)
+def test_dates_ranges_and_codes_are_not_numbers(column, cell):
+    with pytest.raises(MeritError, match="not a number"):
+        column([cell]).numbers("x")
+
+
+@pytest.mark.parametrize(
+    ("cells", "problem"),
+    [
+        (["18/20", "9/10", "7/20"], "out of 20"),
+        (["5/12", "25/12"], "more than the 12"),
+        (["18/20", "85"], "more than the 20"),
+        (["$5", "€6", "$7"], "amounts are in"),
+        (["5 NOK", "6 SEK", "7 kr", "8 NOK"], "amounts are in NOK"),
+        (["5%", "6", "7%"], "percent sign"),
+        (["5", "#DIV/0!"], "an error cell"),
+        (["5", "#¡VALOR!"], "an error cell"),
+        (["5", "1,234"], "decimals or thousands"),
+    ],
+)
+def test_a_doubtful_cell_stops_until_it_is_mapped(column, cells, problem):
+    with pytest.raises(MeritError, match=f"row 3 .*{problem}.*--map 'x:{re.escape(cells[1])}=VALUE'"):
+        column(cells).numbers("x")
+    assert column(cells).numbers("x", {cells[1]: 0.5})[1] == 0.5
+
+
+@pytest.mark.parametrize(
+    ("cell", "said"), [("18/20", "out of 20"), ("$1,200", "'$1,200' is 1200"), ("8: Accept", "words beside")]
+)
+def test_a_unit_that_is_dropped_is_said(column, cell, said):
+    table = column([cell])
+    table.numbers("x")
+    assert said in table.assumptions[-1]
+
+
+@pytest.mark.parametrize("reader", ["ids", "labels", "flags", "years"])
+def test_every_reader_stops_at_an_error_cell_in_its_own_rows(column, reader):
+    table = column(["#REF!", "1999" if reader == "years" else "1"])
+    with pytest.raises(MeritError, match="row 2 .*error cell"):
+        getattr(table, reader)("x")
+    assert len(getattr(table.where(np.array([1])), reader)("x")) == 1
+
+
+def test_a_list_lends_no_decimal_mark(tmp_path):
+    text = 'id,gpa,panels\nA,3.875,"1,2"\nB,4,"12,3"\nC,3,1\n'
+    for expect in (["gpa"], ["gpa", "panels"]):
+        assert list(read_text(tmp_path, text, expect).numbers("gpa")) == [3.875, 4, 3]
+    assert read_text(tmp_path, text, version_1=True).numbers("gpa")[0] == 3875
+
+
+@pytest.mark.parametrize(
+    ("rows", "expect"),
+    [("1,234;62,5", "a"), ("1,234;1,2", "ab"), ("3.875;62,5\n4;1", "ab"), ("1,234;62,5\n950;1", "ab")],
+)
+def test_a_mark_is_not_borrowed_from_an_unused_column_or_against_the_columns_own_sizes(
+    tmp_path, rows, expect
+):
+    with pytest.raises(MeritError, match="decimals or thousands"):
+        read_text(tmp_path, f"a;b\n{rows}\n", expect).numbers("a")
+
+
+def test_keys_match_by_value_and_may_mean_missing(column):
+    found = column(["2", "2.0", "2,0", "2: Good", "999", "3"]).numbers("x", {"2": 7, "999.0": NAN})
+    np.testing.assert_array_equal(found, [7, 7, 7, 7, NAN, 3])
+
+
+def test_decisions_in_words(column):
+    cells = ["Accept", "Reject", "Funded", "Not funded", "Awarded", "", "Waitlisted"]
+    with pytest.raises(MeritError, match="row 8 .*--map 'x:Waitlisted=VALUE'"):
+        column(cells).chances("x")
+    np.testing.assert_array_equal(column(cells).chances("x", {"waitlisted": 0}), [1, 0, 1, 0, 1, NAN, 0])
+    with pytest.raises(MeritError, match="not yes or no"):
+        column(["1 - No"]).flags("x")
+
+
+def test_x_beside_yes_may_be_a_cross(column):
+    with pytest.raises(MeritError, match="row 3 .*tick or a cross"):
+        column(["yes", "X"]).flags("x")
+    assert list(column(["yes", "X"]).flags("x", {"x": 0})) == list(column(["x", "no"]).flags("x")) == [1, 0]
+
+
+@pytest.mark.parametrize(
+    ("cells", "expected"),
+    [("x,,X", True), ("Awarded,,-", True), ("1,1.0,", True)]
+    + [("yes,no,", False), ("x,?,", False), ("0,", False), (",", False)],
+)
+def test_ticks_and_blanks(column, cells, expected):
+    assert column(cells.split(",")).blank_means_no("x") is expected
+
+
+def test_yes_no_takes_only_answers(column):
+    np.testing.assert_array_equal(
+        column(["N", "no", "FALSE", "Y", "1", ""]).yes_no("x"), [0, 0, 0, 1, 1, NAN]
+    )
+    for cells in ("F,M", "F", "S,N", "S,N,NO", "F,X", "yes,x", "yes,maybe", "0,1", "Accepted,Rejected", ","):
+        assert column(cells.split(",")).yes_no("x") is None, cells
+
+
+def test_labels_are_mapped_first_and_kept_on_request(column):
+    table = column(["m", "Male", "NA", "#REF!", "1.0", "none"])
+    mapping = {"M": "Male", "#REF!": "", "1": "missing"}
+    assert list(table.labels("x", mapping, keep=["na"])) == ["Male", "Male", "NA", "", "missing", "none"]
+
+
+def test_ids_that_repeat_take_their_commonest_spelling_in_any_row_order(column):
+    cells, expected = ["P1", "p1", "p1 ", "b  2", "B 2", "Total"], ["p1"] * 3 + ["B 2"] * 2 + ["Total"]
+    assert list(column(cells).ids("x", repeats=True)) == expected
+    assert list(column(cells[::-1]).ids("x", repeats=True)) == expected[::-1]
+    with pytest.raises(MeritError, match="row 6 .*repeated"):
+        column(cells).ids("x")
+
+
+def test_a_warning_names_its_cells_and_outlives_a_selection_of_rows(column):
+    table = column(["1", "999", "5"])
+    table.where(np.array([2, 1])).warn("x", np.array([False, True]), "far out.")
+    table.warn("x", np.zeros(3, bool), "nothing.")
+    assert table.warnings == ["In column 'x', row 3 ('999'): far out."]

@@ -60,7 +60,7 @@ def test_a_bad_option_is_named(option):
 def test_rows_keep_the_numbers_that_the_user_sees(tmp_path):
     table = read_table(written(tmp_path, b"Title\n\nid,score\na,1\n\n# a note\nb\n"))
     assert list(table.row_numbers) == [4, 7]
-    assert [sentence[-6:] for sentence in table.assumptions[1:]] == ["row 7.", "row 6."]
+    assert [sentence[-6:] for sentence in table.assumptions[1:]] == ["row 6.", "row 7."]
 
 
 def test_a_stated_header_row_and_delimiter_win(tmp_path):
