@@ -19,9 +19,11 @@ if TYPE_CHECKING:
         selection_rates,
         shapley,
     )
+    from meritocracy.optimisers import constrained_policy_gradient, policy_gradient, stochastic_greedy
     from meritocracy.optimum import InfeasibleError, Selection, select
     from meritocracy.policies import (
         Deterministic,
+        DeterministicThreshold,
         Egalitarian,
         Explicit,
         LogisticThreshold,
@@ -38,6 +40,7 @@ if TYPE_CHECKING:
 __all__ = [
     "Budget",
     "Deterministic",
+    "DeterministicThreshold",
     "Egalitarian",
     "Exclude",
     "Explicit",
@@ -59,6 +62,7 @@ __all__ = [
     "Softmax",
     "Uniform",
     "Utility",
+    "constrained_policy_gradient",
     "dev_local",
     "dev_removal",
     "dev_swap",
@@ -69,13 +73,15 @@ __all__ = [
     "is_meritocratic",
     "is_swap_stable",
     "parity_gap",
+    "policy_gradient",
     "select",
     "selection_rates",
     "shapley",
+    "stochastic_greedy",
 ]
 
 # Loaded on first use, lightest first, so that a command pays only for what it needs.
-_MODULES = ("errors", "utilities", "policies", "measures", "rules", "optimum")
+_MODULES = ("errors", "utilities", "policies", "measures", "rules", "optimisers", "optimum")
 
 
 def __dir__() -> list[str]:

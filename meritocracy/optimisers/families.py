@@ -4,7 +4,9 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
-from meritocracy.policies import LogisticThreshold, Softmax
+from meritocracy.policies import LogisticThreshold, SeparableLinear, Softmax
+
+Parametric = SeparableLinear | Softmax | LogisticThreshold
 
 
 class Family(ABC):
@@ -12,7 +14,10 @@ class Family(ABC):
     longest_step: float  # beyond this much change for one applicant, a gradient says little
 
     @abstractmethod
-    def probabilities(self, theta: np.ndarray) -> np.ndarray: ...
+    def policy(self, theta: np.ndarray) -> Parametric: ...
+
+    def probabilities(self, theta: np.ndarray) -> np.ndarray:
+        return self.policy(theta).probabilities
 
     @abstractmethod
     def chain(self, theta: np.ndarray, by_probability: np.ndarray) -> np.ndarray:
@@ -37,8 +42,8 @@ class LinearFamily(Family):
     def __init__(self, n: int) -> None:
         self.uniform = np.full(n, 0.5)
 
-    def probabilities(self, theta: np.ndarray) -> np.ndarray:
-        return theta
+    def policy(self, theta: np.ndarray) -> SeparableLinear:
+        return SeparableLinear(theta)
 
     def chain(self, theta: np.ndarray, by_probability: np.ndarray) -> np.ndarray:
         return by_probability
@@ -58,8 +63,8 @@ class SoftmaxFamily(Family):
     def __init__(self, n: int) -> None:
         self.uniform = np.zeros(n)
 
-    def probabilities(self, theta: np.ndarray) -> np.ndarray:
-        return Softmax(theta).probabilities
+    def policy(self, theta: np.ndarray) -> Softmax:
+        return Softmax(theta)
 
     def chain(self, theta: np.ndarray, by_probability: np.ndarray) -> np.ndarray:
         p = self.probabilities(theta)
@@ -79,11 +84,14 @@ class ThresholdFamily(Family):
         _, spread, directions = np.linalg.svd(features / np.sqrt(len(features)), full_matrices=False)
         stretch = np.divide(1, spread, out=np.zeros_like(spread), where=spread > 1e-10 * spread[0])
         self._to_weights = directions.T * stretch
-        self._features = features @ self._to_weights
+        self._given, self._features = features, features @ self._to_weights
         self.uniform = np.zeros(len(spread))
 
     def weights(self, theta: np.ndarray) -> np.ndarray:
         return self._to_weights @ theta
+
+    def policy(self, theta: np.ndarray) -> LogisticThreshold:
+        return LogisticThreshold(self._given, self.weights(theta))
 
     def probabilities(self, theta: np.ndarray) -> np.ndarray:
         return LogisticThreshold(self._features, theta).probabilities

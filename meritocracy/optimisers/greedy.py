@@ -1,43 +1,76 @@
-"""Stochastic greedy (Mirzasoleiman et al. 2015), with and without parity."""
+"""Stochastic greedy (Mirzasoleiman et al. 2015), with and without rules."""
 
+from collections.abc import Iterable
 from math import ceil, log
 
 import numpy as np
 
 from meritocracy.measures import gradient
-from meritocracy.optimisers.problem import Problem
+from meritocracy.measures.expectations import require_utility
+from meritocracy.optimisers.constraints import Constraints
+from meritocracy.optimisers.size import rough_size
+from meritocracy.policies import Deterministic
+from meritocracy.rules import Rule
+from meritocracy.utilities import Linear, LogLinear, Utility
+from meritocracy.utilities.checks import Booleans, Floats, Integers, whole_number
 
 # The ε of their guarantee, 1 − 1/e − ε. It sets how many applicants each step looks at.
 TOLERANCE = 0.01
 
 
-def stochastic_greedy(problem: Problem) -> np.ndarray:
-    """Add the best of a random few, until nobody at all can be added with a gain and within parity.
+def stochastic_greedy(u: Utility, constraints: Iterable[Rule] = (), *, seed: int = 0) -> Deterministic:
+    """Add the best of a random few, until nobody at all can be added with a gain and within the rules.
 
-    The paper gives a violating set a utility of zero, which can beat a feasible set's negative one.
-    Here a violating step is not allowed.
+    Minimums are filled first, even at a loss. Nobody is ever taken out again, so greedy can miss a set
+    that keeps the rules. It then raises `MeritError`.
+
+    Args:
+        u: Any utility.
+        constraints: Any rules. For a number of seats, give a `Quota` on everyone.
+        seed: For the random few.
+
+    >>> from meritocracy import LogLinear, Quota
+    >>> u = LogLinear([[9, 1], [8, 1], [1, 6]])
+    >>> stochastic_greedy(u, [Quota([True, True, True], maximum=2)]).selected
+    array([ True, False,  True])
     """
-    u, rng = problem.utility, problem.rng("stochastic_greedy")
-    few = ceil(u.n / problem.rough_size * log(1 / TOLERANCE))
+    rng = np.random.default_rng(whole_number(seed, "seed"))
+    return Deterministic(grow(u, Constraints(constraints, require_utility(u).n), rng))
+
+
+def grow(u: Utility, constraints: Constraints, rng: np.random.Generator) -> Booleans:
+    """A step that breaks a rule is not allowed.
+
+    The paper gives such a set a utility of zero instead, which can beat a feasible set's negative one.
+    """
     selected = np.zeros(u.n, bool)
-    while True:
-        gains = gradient(u, selected)
-        eligible = ~selected & (gains > 0) & _keeps_parity(problem, selected)
-        if not eligible.any():
-            return selected
-        drawn = rng.permutation(np.flatnonzero(~selected))
-        candidates = drawn[:few] if eligible[drawn[:few]].any() else drawn
-        candidates = candidates[eligible[candidates]]
-        selected[candidates[gains[candidates].argmax()]] = True
+    while (newcomer := _next(u, constraints, selected, rng)) is not None:
+        selected[newcomer] = True
+    constraints.require(selected, "Greedy found no set")
+    return selected
 
 
-def _keeps_parity(problem: Problem, selected: np.ndarray) -> np.ndarray:
-    """For each applicant, whether adding them would. It depends only on their groups."""
-    keeps = np.ones(len(selected), bool)
-    for rule in problem.parity:
-        for group in range(len(rule.groups.labels)):
-            members = rule.groups.codes == group
-            with_one_more = selected.copy()
-            with_one_more[(members & ~selected).argmax()] |= (members & ~selected).any()
-            keeps[members] &= rule.holds(with_one_more)
-    return keeps
+def _next(u: Utility, constraints: Constraints, selected: Booleans, rng: np.random.Generator) -> int | None:
+    allowed, drawn = constraints.may_join(selected), rng.permutation(np.flatnonzero(~selected))
+    need = allowed * constraints.need(selected)
+    if need.any():
+        needed = drawn[need[drawn] == need.max()]
+        return needed[_gains(u, selected, needed).argmax()]
+    few = ceil(u.n / _expected_size(u, constraints, selected) * log(1 / TOLERANCE))
+    for batch in np.split(drawn, [few]):
+        candidates = batch[allowed[batch]]
+        if len(candidates) and (gains := _gains(u, selected, candidates)).max() > 0:
+            return candidates[gains.argmax()]
+    return None
+
+
+def _expected_size(u: Utility, constraints: Constraints, selected: Booleans) -> float:
+    """Too low a guess costs only time, so with nothing to go by, each step is taken to be the last."""
+    size = min(constraints.room, rough_size(u) if isinstance(u, LogLinear) else np.inf)
+    return min(size, u.n) if size < np.inf else int(selected.sum()) + 1
+
+
+def _gains(u: Utility, selected: Booleans, people: Integers) -> Floats:
+    if isinstance(u, Linear | LogLinear):
+        return gradient(u, selected)[people]
+    return u.values(selected | (people[:, None] == np.arange(u.n))) - u(selected)

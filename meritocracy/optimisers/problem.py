@@ -7,6 +7,7 @@ from typing import Protocol
 import numpy as np
 
 from meritocracy.lot import ranking
+from meritocracy.optimisers.size import rough_size
 from meritocracy.rules import Parity
 from meritocracy.utilities import LogLinear
 
@@ -53,9 +54,7 @@ class Problem:
 
     @property
     def rough_size(self) -> float:
-        """The best size if all applicants were alike: J log k − c k peaks at J / c."""
-        u = self.utility
-        return float(np.clip(u.weights.sum() / u.cost, 1, u.n)) if u.cost else u.n
+        return rough_size(self.utility)
 
 
 @dataclass(frozen=True)

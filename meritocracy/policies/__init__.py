@@ -5,6 +5,7 @@ from meritocracy.policies.egalitarian import Egalitarian
 from meritocracy.policies.explicit import Explicit
 from meritocracy.policies.independent import (
     Deterministic,
+    DeterministicThreshold,
     LogisticThreshold,
     SeparableLinear,
     Softmax,
@@ -13,6 +14,7 @@ from meritocracy.policies.independent import (
 
 __all__ = [
     "Deterministic",
+    "DeterministicThreshold",
     "Egalitarian",
     "Explicit",
     "LogisticThreshold",

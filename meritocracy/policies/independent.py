@@ -83,6 +83,28 @@ class LogisticThreshold(Independent):
         super().__init__(logistic(self.features @ self.theta + self.intercept))
 
 
+class DeterministicThreshold(Deterministic):
+    """Section 5.2's cut-off: selects applicant i exactly when θ·x_i + intercept > 0.
+
+    It is the decision nearest to the `LogisticThreshold` with the same arguments, and need not keep the
+    rules that one keeps.
+
+    Args:
+        features: N × F numbers, the x_i.
+        theta: F weights.
+        intercept: Added to every score; the cut-off with its sign changed.
+
+    >>> DeterministicThreshold([[70], [60], [50]], theta=[1], intercept=-60).selected
+    array([ True, False, False])
+    """
+
+    def __init__(self, features: ArrayLike, theta: ArrayLike, intercept: float = 0.0) -> None:
+        smooth = LogisticThreshold(features, theta, intercept)
+        self.features, self.theta, self.intercept = smooth.features, smooth.theta, smooth.intercept
+        # Row by row: a matrix product could round equal applicants to different sides of the cut-off.
+        super().__init__((self.features * self.theta).sum(axis=1) + self.intercept > 0)
+
+
 def logistic(x: Floats) -> Floats:
     small = np.exp(-np.abs(x))
     return np.where(x >= 0, 1, small) / (1 + small)

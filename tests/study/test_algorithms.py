@@ -7,8 +7,9 @@ import pytest
 from scipy.special import expit
 
 from meritocracy import LogLinear, Parity, expected_utility, gradient, parity_gap, select
+from meritocracy.optimisers.constraints import Constraints
 from meritocracy.optimisers.families import LinearFamily, SoftmaxFamily, ThresholdFamily
-from meritocracy.optimisers.policy_gradient import Penalty
+from meritocracy.optimisers.penalty import Penalty
 from meritocracy.optimisers.problem import Choice, Problem
 from meritocracy.study import algorithms
 from tests.studies import settings_with
@@ -79,7 +80,7 @@ def test_an_algorithm_that_breaks_parity_is_caught(monkeypatch):
 
 def test_the_multiplier_rises_beyond_epsilon_and_never_falls_below_zero():
     problem = make_problem(eps=0.1)
-    penalty, group = Penalty(problem), problem.parity[0].groups.codes
+    penalty, group = Penalty(Constraints(problem.parity, 200), merit=0.05), problem.parity[0].groups.codes
     penalty.ascend(0.2 * group)  # gap² is within ε, which is all that the printed algorithm asks
     assert penalty.multipliers.max() > 0
     for _ in range(5):

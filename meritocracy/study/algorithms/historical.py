@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from meritocracy.optimisers.greedy import stochastic_greedy
 from meritocracy.optimisers.problem import Choice, Problem
+from meritocracy.study.optimising import greedy_set
 
 IGNORES_PARITY = True
 
 
 def choose(problem: Problem) -> Choice:
     selected = np.zeros(problem.utility.n)
-    selected[problem.ranking(problem.admission_scores)[: stochastic_greedy(problem).sum()]] = 1
+    selected[problem.ranking(problem.admission_scores)[: greedy_set(problem).sum()]] = 1
     return Choice(selected)

@@ -1,11 +1,9 @@
 """Policy gradient over separable linear policies."""
 
 from meritocracy.optimisers.families import LinearFamily
-from meritocracy.optimisers.policy_gradient import policy_gradient
 from meritocracy.optimisers.problem import Choice, Problem
+from meritocracy.study.optimising import gradient_choice
 
 
 def choose(problem: Problem) -> Choice:
-    family = LinearFamily(problem.utility.n)
-    theta, curve = policy_gradient(problem, family)
-    return Choice(family.probabilities(theta), curve)
+    return gradient_choice(problem, LinearFamily(problem.utility.n))

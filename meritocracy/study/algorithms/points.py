@@ -8,9 +8,10 @@ import numpy as np
 from scipy.optimize import minimize
 
 from meritocracy.measures import expected_utility, gradient
+from meritocracy.optimisers.constraints import Constraints
 from meritocracy.optimisers.families import ThresholdFamily
-from meritocracy.optimisers.parity import rate_differences, within_parity
 from meritocracy.optimisers.problem import Choice, Problem
+from meritocracy.optimisers.repair import within_rules
 
 # The best rule is usually a hard cut-off, at infinite weights. Sharpening by degrees avoids poor optima.
 SHARPNESS = (2.0, 8.0, 32.0, 128.0)
@@ -19,7 +20,8 @@ SHARPNESS = (2.0, 8.0, 32.0, 128.0)
 def choose(problem: Problem) -> Choice:
     u = problem.utility
     family = ThresholdFamily(np.column_stack([problem.scores, np.ones(u.n)]))
-    differences, limits = rate_differences(problem)
+    constraints = Constraints(problem.parity, u.n)
+    differences, limits, _ = constraints.inequalities
 
     def loss(theta: np.ndarray) -> tuple[float, np.ndarray]:
         p = family.probabilities(theta)
@@ -45,7 +47,7 @@ def choose(problem: Problem) -> Choice:
             constraints={"type": "ineq", "fun": slack, "jac": slack_slopes},
             options={"maxiter": 60, "ftol": 1e-7},
         )
-        return within_parity(problem, family, radius * found.x)
+        return within_rules(constraints, family, radius * found.x)
 
     fits, start = [family.uniform], family.uniform
     for radius in SHARPNESS:

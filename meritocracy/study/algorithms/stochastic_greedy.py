@@ -1,8 +1,8 @@
 """The paper's set-selection baseline."""
 
-from meritocracy.optimisers.greedy import stochastic_greedy
 from meritocracy.optimisers.problem import Choice, Problem
+from meritocracy.study.optimising import greedy_set
 
 
 def choose(problem: Problem) -> Choice:
-    return Choice(stochastic_greedy(problem).astype(float))
+    return Choice(greedy_set(problem).astype(float))
