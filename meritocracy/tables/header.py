@@ -132,14 +132,27 @@ class _Top:
         for row in range(block.stop, min(block.stop + _MOST_ROWS, len(self.rows))):
             if row + 1 in self.keep or self._has_numbers(row):
                 break
-            pairs = list(zip(self.keys[block.stop - 1], self.keys[row], strict=True))
-            # One echo further right could be an applicant who is "withdrawn" under "Withdrawn".
-            same = [_letters(name) == _letters(cell) for name, cell in pairs if name]
-            echoes = any(same[:1]) or sum(same) > 2
-            worded = self._words_over_numbers(row) and all(cell for name, cell in pairs if name)
-            if any(cell.startswith('{"importid"') for _, cell in pairs) or (row == end and echoes and worded):
+            coded = any(cell.startswith('{"importid"') for cell in self.keys[row])
+            if coded or (row == end and self._describes(row, block.stop - 1)):
                 end = row + 1
         return range(block.stop, end)
+
+    def _describes(self, row: int, header: int) -> bool:
+        """Whether a row has words over numbers, and either repeats the header or has nothing but units."""
+        words, cells = self._words_over_numbers(row), self.keys[row]
+        named = [i for i, name in enumerate(self.keys[header]) if name]
+        if not words or not named:
+            return False
+        if not cells[named[0]]:
+            filled = {i for i, cell in enumerate(cells) if cell not in MISSING_VALUES}
+            return filled == words and self._has_ids(row, named[0])
+        # One echo further right could be an applicant who is "withdrawn" under "Withdrawn".
+        same = [_letters(self.keys[header][i]) == _letters(cells[i]) for i in named]
+        return all(cells[i] for i in named) and (same[0] or sum(same) > 2)
+
+    def _has_ids(self, row: int, column: int) -> bool:
+        """Whether the column is filled in every row under this one, notes aside."""
+        return all(cells[column] for cells in self.keys[row + 1 :] if sum(map(bool, cells)) > 1)
 
     def _found(self, block: range) -> int:
         names, others = _names(self.rows[block.start : block.stop])
@@ -166,8 +179,9 @@ class _Top:
             i for i, cells in enumerate(zip(*self.keys[block.start : row], strict=True)) if any(cells)
         )
         no_id = self.keys[row][first] in ("", self.keys[row - 1][first])
-        has_ids = all(cells[first] for cells in self.keys[row + 1 :] if sum(map(bool, cells)) > 1)
-        return no_id and has_ids and bool(self._spanned(row) & self._words_over_numbers(row))
+        return (
+            no_id and self._has_ids(row, first) and bool(self._spanned(row) & self._words_over_numbers(row))
+        )
 
     def _completed_from_above(self, block: range) -> bool:
         """Whether the row above names a column that has no name, or tells two of one name apart."""

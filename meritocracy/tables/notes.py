@@ -12,7 +12,7 @@ _MOST_NOTES = 30
 _ANNOUNCED = re.compile(
     r"(?:foot)?notes?$|(?:(?:foot)?notes?|n\.?b\.?|sources?|key|legend|remarks?|notas?|fuente|fonte|quelle"
     r"|hinweis|anmerkung|merk|kilde)(?: \d+)? ?:"
-    r"|(?:generated|exported|printed|downloaded) (?:on|by|at|from)\b"
+    r"|```|[-=_*~]{3,}$|(?:generated|exported|printed|downloaded) (?:on|by|at|from)\b"
 )
 _FOOTNOTE_SIGN = re.compile(r"[*†‡©]|[(\[]?\d[)\]] ")
 _NAME_PARTICLE = re.compile(

@@ -11,6 +11,7 @@ from meritocracy.tables.units import Kind, split_units
 from meritocracy.tables.words import MISSING_VALUES
 
 _SPACERS = " \u00a0\u2009\u202f'\u2019"
+_FROM_FULL_WIDTH = {code + 0xFEE0: code for code in range(ord("!"), ord(":") + 1)}
 # Unlike 1,2 or 3.1, these are neither a list nor the number of a section: 0,5 4,0 -1,5 62,5 1.234,5.
 _CLEARLY_DECIMAL = (
     r"[+-].*|0[.,]\d+|\d+[.,]0\d*|(?:[2-9]\d|\d{3,})[.,]\d\d?|\d+[.,]\d{4,}|.*\d\D\d{3}[.,]\d+|.*%"
@@ -29,7 +30,10 @@ class Readings:
 
     @classmethod
     def of(cls, column: Column) -> "Readings":
-        texts, kind, unit = split_units(pc.replace_substring(column.distinct, "\u2212", "-"))
+        texts = pc.replace_substring(column.distinct, "\u2212", "-")
+        if pc.any(pc.match_substring_regex(texts, "[０-９]")).as_py():
+            texts = pa.array([text.translate(_FROM_FULL_WIDTH) for text in texts.to_pylist()], texts.type)
+        texts, kind, unit = split_units(texts)
         codes, stored = column.codes, column.stored_numbers
         point, comma = _parse(texts, ".", ",")[codes], _parse(texts, ",", ".")[codes]
         return cls(point, np.where(stored, point, comma), kind[codes], unit[codes], stored)

@@ -88,6 +88,12 @@ def test_the_label_rows_of_a_survey_are_skipped(tmp_path):
     assert len(read_text(tmp_path, labels + answers, ["Q1"], keep_rows=(2,))) == 3
 
 
+def test_a_row_of_units_is_skipped(tmp_path):
+    table = read_text(tmp_path, "id,town,fee\n,,(EUR)\nA,Oslo,4\n", ["id", "fee"])
+    assert (ids(table), table.assumptions) == (["A"], ["Skipped a label row under the header: row 2."])
+    assert len(read_text(tmp_path, "id,town,fee\n,Rome,waived\nA,Oslo,4\n", ["id", "fee"])) == 2
+
+
 @pytest.mark.parametrize("text", ['"sex";"score"\n"1";"F";9\n"2";"M";7\n', ",sex,score\n1,F,9\n2,M,7\n"])
 def test_row_names(tmp_path, text):
     table = read_text(tmp_path, text, ["score"])
@@ -106,6 +112,7 @@ def test_unquoted_decimal_commas_are_not_row_names(tmp_path, text):
     [
         "\nScores agreed by the panel in March,,",
         "Source: the registry",
+        "-----",
         "* marked by a second reader,,",
         "Notes,,\nAll marks are out of ten,,",
     ],
