@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
+from scipy.stats import ks_2samp
 
 # A check is poor when generated rows are worse than real training rows by more than this.
 LIMITS = {"marginal": 0.1, "category shares": 0.05, "correlation": 0.1, "copied rows": 0.01}
@@ -12,10 +13,7 @@ MOST_BARS = 10
 
 
 def _largest_cdf_distance(one: pd.Series, other: pd.Series) -> float:
-    """The Kolmogorov-Smirnov statistic."""
-    points = np.union1d(one, other)
-    first, second = (np.searchsorted(np.sort(x), points, side="right") / len(x) for x in (one, other))
-    return float(np.abs(first - second).max())
+    return float(ks_2samp(one, other, method="asymp").statistic)
 
 
 def _total_variation(one: pd.Series, other: pd.Series) -> float:
