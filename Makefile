@@ -8,7 +8,10 @@ unexport PYTHONDONTWRITEBYTECODE
 FIND_LINKS := $(or $(PIP_FIND_LINKS),$(shell $(PYTHON) -m pip config get global.find-links 2>/dev/null))
 INSTALL := "$(BIN)/uv" pip install --python "$(BIN)/python" -c constraints.txt $(addprefix --find-links ,$(FIND_LINKS))
 
-.PHONY: install repro saber portalegre test lint benchmarks
+# A process for each core, each on one thread. More than four would mostly wait for the same studies.
+PYTEST := OMP_NUM_THREADS=1 "$(BIN)/pytest" --numprocesses auto --maxprocesses 4 --dist loadgroup
+
+.PHONY: install repro saber portalegre test quick lint benchmarks
 
 install: .venv/installed
 
@@ -28,7 +31,11 @@ saber portalegre: install
 	cd studies/$@ && "$(BIN)/dvc" repro
 
 test: install
-	"$(BIN)/pytest"
+	$(PYTEST)
+
+# Everything that needs no server, study or installation.
+quick: install
+	$(PYTEST) -m "not slow"
 
 lint: install
 	"$(BIN)/ruff" check .
