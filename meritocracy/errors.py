@@ -5,7 +5,15 @@ from difflib import get_close_matches
 
 
 class MeritError(ValueError):
-    """Bad input or settings. Commands print the message and no traceback."""
+    """Bad input or settings. Commands print the message and no traceback.
+
+    >>> from meritocracy import LogLinear
+    >>> try:
+    ...     LogLinear([[1], [-2]])
+    ... except MeritError as error:
+    ...     print(error)
+    outcomes[1, 0] is -2.0, but must be zero or more.
+    """
 
 
 def suggestion(name: str, known: Iterable[str]) -> str:

@@ -36,13 +36,29 @@ class Groups:
 
 
 def selection_rates(policy: Policy | ArrayLike, groups: ArrayLike) -> dict[Any, float]:
-    """Each group's mean probability of selection, by label."""
+    """Each group's mean probability of selection, by label.
+
+    Args:
+        policy: A policy, N probabilities or N booleans.
+        groups: N labels, none missing.
+
+    >>> selection_rates([True, True, True, False], ["f", "f", "m", "m"])
+    {'f': 1.0, 'm': 0.5}
+    """
     grouped = Groups(groups)
     return dict(zip(grouped.labels, grouped.rates(policy).tolist(), strict=True))
 
 
 def parity_gap(policy: Policy | ArrayLike, groups: ArrayLike) -> float:
-    """The highest group's selection rate less the lowest's."""
+    """The highest group's selection rate less the lowest's.
+
+    Args:
+        policy: A policy, N probabilities or N booleans.
+        groups: N labels, none missing.
+
+    >>> parity_gap([True, True, True, False], ["f", "f", "m", "m"])
+    0.5
+    """
     return float(np.ptp(Groups(groups).rates(policy)))
 
 

@@ -29,6 +29,16 @@ def dev_swap(
     """Σ_ik (p_i − p_k)⁺ (U(π − i + k) − U(π + i − k))⁺: the deviation from swap stability.
 
     Beyond two billion pairs it is estimated from random batches, and has a `standard_error`.
+
+    Args:
+        u: Any utility.
+        policy: A policy, N probabilities or N booleans.
+        samples: How many sets to draw, where no exact method applies.
+        seed: For those draws.
+
+    >>> from meritocracy import Linear
+    >>> dev_swap(Linear([[4], [1]], cost=2), [False, True])
+    3.0
     """
     found = swaps(u, as_policy(policy, require_utility(u).n), samples, seed)
     parts = [[positive_total(gains, weights) for weights, gains in batch] for batch in found.batches]
@@ -43,19 +53,52 @@ def dev_swap(
 def dev_local(
     u: Utility, policy: Policy | ArrayLike, *, samples: int = DEFAULT_SAMPLES, seed: int = 0
 ) -> float:
-    """Σ_i (EMC_i)⁺: the deviation from local stability."""
+    """Σ_i (EMC_i)⁺: the deviation from local stability.
+
+    Args:
+        u: Any utility.
+        policy: A policy, N probabilities or N booleans.
+        samples: How many sets to draw, where no exact method applies.
+        seed: For those draws.
+
+    >>> from meritocracy import Linear
+    >>> dev_local(Linear([[4], [1]], cost=2), [False, True])
+    2.0
+    """
     return positive_total(emc(u, policy, samples=samples, seed=seed))
 
 
 def dev_removal(
     u: Utility, policy: Policy | ArrayLike, *, samples: int = DEFAULT_SAMPLES, seed: int = 0
 ) -> float:
-    """Σ_i (U(π − i) − U(π))⁺. Dev_local tests only adding, so it is 0 for selecting everyone; this is not."""
+    """Σ_i (U(π − i) − U(π))⁺. Dev_local tests only adding, so it is 0 for selecting everyone; this is not.
+
+    Args:
+        u: Any utility.
+        policy: A policy, N probabilities or N booleans.
+        samples: How many sets to draw, where no exact method applies.
+        seed: For those draws.
+
+    >>> from meritocracy import Linear
+    >>> dev_removal(Linear([[4], [1]], cost=2), [True, True])
+    1.0
+    """
     return positive_total(removal_gains(u, policy, samples, seed))
 
 
 def is_swap_stable(u: Utility, policy: Policy | ArrayLike, *, tolerance: float = _ROUNDING) -> bool:
-    """Definition 1: putting a less likely applicant in a likelier one's place never gains."""
+    """Definition 1: putting a less likely applicant in a likelier one's place never gains.
+
+    Args:
+        u: Any utility.
+        policy: A policy, N probabilities or N booleans.
+        tolerance: Gains up to this do not count.
+
+    >>> from meritocracy import Linear
+    >>> u = Linear([[4], [3]])
+    >>> is_swap_stable(u, [True, False]), is_swap_stable(u, [False, True])
+    (True, False)
+    """
     number(tolerance, "tolerance", minimum=0)
     found = swaps(u, as_policy(policy, require_utility(u).n), DEFAULT_SAMPLES, seed=0)
     exact = found.complete
@@ -68,7 +111,18 @@ def is_swap_stable(u: Utility, policy: Policy | ArrayLike, *, tolerance: float =
 
 
 def is_locally_stable(u: Utility, policy: Policy | ArrayLike, *, tolerance: float = _ROUNDING) -> bool:
-    """Definition 2: always selecting one more applicant never gains."""
+    """Definition 2: always selecting one more applicant never gains.
+
+    Args:
+        u: Any utility.
+        policy: A policy, N probabilities or N booleans.
+        tolerance: Gains up to this do not count.
+
+    >>> from meritocracy import Linear
+    >>> u = Linear([[4], [3]])
+    >>> is_locally_stable(u, [True, True]), is_locally_stable(u, [True, False])
+    (True, False)
+    """
     number(tolerance, "tolerance", minimum=0)
     gains = emc(u, policy)
     if _surely_above(gains, tolerance).any():
@@ -77,7 +131,18 @@ def is_locally_stable(u: Utility, policy: Policy | ArrayLike, *, tolerance: floa
 
 
 def is_meritocratic(u: Utility, policy: Policy | ArrayLike, *, tolerance: float = _ROUNDING) -> bool:
-    """Definition 3: both swap stable and locally stable."""
+    """Definition 3: both swap stable and locally stable.
+
+    Args:
+        u: Any utility.
+        policy: A policy, N probabilities or N booleans.
+        tolerance: Gains up to this do not count.
+
+    >>> from meritocracy import Linear
+    >>> u = Linear([[4], [1]], cost=2)
+    >>> is_meritocratic(u, [True, False]), is_meritocratic(u, [0.5, 0.5])
+    (True, False)
+    """
     return is_locally_stable(u, policy, tolerance=tolerance) and is_swap_stable(
         u, policy, tolerance=tolerance
     )

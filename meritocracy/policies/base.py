@@ -8,7 +8,16 @@ from meritocracy.utilities.checks import Booleans, Floats
 
 
 class Policy(ABC):
-    """A distribution over sets. `probabilities[i]` is the chance that applicant i is selected."""
+    """A distribution over sets. `probabilities[i]` is the chance that applicant i is selected.
+
+    >>> from meritocracy import SeparableLinear
+    >>> policy = SeparableLinear([1, 0.25])
+    >>> policy.sample(np.random.default_rng(0), count=5).shape
+    (5, 2)
+    >>> sets, chances = policy.support()
+    >>> sets.tolist(), chances.tolist()
+    ([[True, False], [True, True]], [0.75, 0.25])
+    """
 
     probabilities: Floats
 

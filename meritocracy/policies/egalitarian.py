@@ -15,6 +15,14 @@ class Egalitarian(Policy):
 
     The paper's weights add up to the harmonic number H_N, not to 1. They are divided by it here,
     so `emc(u, policy) * policy.harmonic_number` is the Shapley value.
+
+    Args:
+        n: The number of applicants.
+
+    >>> from meritocracy import Linear, emc
+    >>> policy = Egalitarian(2)
+    >>> emc(Linear([[3], [1]], cost=0), policy) * policy.harmonic_number
+    array([3., 1.])
     """
 
     def __init__(self, n: int) -> None:

@@ -8,7 +8,15 @@ from meritocracy.utilities.checks import Booleans, Floats, booleans, distributio
 
 
 class Explicit(Policy):
-    """Draws row m of the M × N booleans `sets` with probability `weights[m]` (by default 1/M)."""
+    """Draws row m of the M × N booleans `sets` with probability `weights[m]` (by default 1/M).
+
+    Args:
+        sets: M × N booleans, a set in each row.
+        weights: M chances that add up to 1.
+
+    >>> Explicit([[True, True, False], [True, False, True]], weights=[0.75, 0.25]).probabilities
+    array([1.  , 0.75, 0.25])
+    """
 
     def __init__(self, sets: ArrayLike, weights: ArrayLike | None = None) -> None:
         self.sets = booleans(sets, "sets", "M", "N")

@@ -42,14 +42,28 @@ class Independent(Policy):
 
 
 class Uniform(Independent):
-    """Every set of `n` applicants is equally likely."""
+    """Every set of `n` applicants is equally likely.
+
+    Args:
+        n: The number of applicants.
+
+    >>> Uniform(3).probabilities
+    array([0.5, 0.5, 0.5])
+    """
 
     def __init__(self, n: int) -> None:
         super().__init__(np.full(whole_number(n, "n", minimum=1), 0.5))
 
 
 class Deterministic(Independent):
-    """Always the same set, given as N booleans."""
+    """Always the same set, given as N booleans.
+
+    Args:
+        selected: Who is in the set.
+
+    >>> Deterministic([True, False]).probabilities
+    array([1., 0.])
+    """
 
     def __init__(self, selected: ArrayLike) -> None:
         self.selected = booleans(selected, "selected", "N")
@@ -57,7 +71,14 @@ class Deterministic(Independent):
 
 
 class SeparableLinear(Independent):
-    """Selects applicant i with probability θ_i."""
+    """Selects applicant i with probability θ_i.
+
+    Args:
+        theta: N probabilities.
+
+    >>> SeparableLinear([0.9, 0.2]).probabilities
+    array([0.9, 0.2])
+    """
 
     def __init__(self, theta: ArrayLike) -> None:
         super().__init__(theta, "theta")
@@ -65,7 +86,15 @@ class SeparableLinear(Independent):
 
 
 class Softmax(Independent):
-    """π(a) ∝ exp(β θ·a), which factorises: applicant i is selected with probability σ(β θ_i)."""
+    """π(a) ∝ exp(β θ·a), which factorises: applicant i is selected with probability σ(β θ_i).
+
+    Args:
+        theta: N scores, of either sign.
+        beta: The inverse temperature, from 0 up. The higher it is, the less is left to chance.
+
+    >>> Softmax([1, 0, -1], beta=2).probabilities.round(2)
+    array([0.88, 0.5 , 0.12])
+    """
 
     def __init__(self, theta: ArrayLike, beta: float = 1.0) -> None:
         self.theta = finite(theta, "theta", "N")
@@ -74,7 +103,16 @@ class Softmax(Independent):
 
 
 class LogisticThreshold(Independent):
-    """One rule for all: selects applicant i with probability σ(θ·x_i + intercept)."""
+    """One rule for all: selects applicant i with probability σ(θ·x_i + intercept).
+
+    Args:
+        features: N × F numbers, the x_i.
+        theta: F weights.
+        intercept: Added to every score. The paper has none.
+
+    >>> LogisticThreshold([[70], [60], [50]], theta=[0.2], intercept=-12).probabilities.round(2)
+    array([0.88, 0.5 , 0.12])
+    """
 
     def __init__(self, features: ArrayLike, theta: ArrayLike, intercept: float = 0.0) -> None:
         self.features = finite(features, "features", "N", "F")

@@ -9,7 +9,13 @@ from meritocracy.utilities.checks import Booleans, Floats, booleans
 
 
 class Utility(ABC):
-    """The worth U(a) of each set a of `n` applicants, a set being `n` booleans."""
+    """The worth U(a) of each set a of `n` applicants, a set being `n` booleans.
+
+    >>> from meritocracy import Linear
+    >>> u = Linear([[3], [1]], cost=0)
+    >>> u([True, False]), u.values([[True, True], [False, True]]), u.differences([[True, False]])
+    (3.0, array([4., 1.]), array([[3., 1.]]))
+    """
 
     n: int
 

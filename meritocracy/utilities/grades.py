@@ -12,6 +12,14 @@ class GradeDistribution:
     """`probabilities[i, j, g]` is the chance that applicant i gets `grades[g]` in outcome j.
 
     Applicants are independent of each other. One applicant's outcomes need not be.
+
+    Args:
+        grades: The G possible grades, from 0 up.
+        probabilities: N × J × G chances, which add up to 1 over the grades.
+
+    >>> risky, safe = [[0.5, 0, 0.5]], [[0, 1, 0]]
+    >>> GradeDistribution([0, 2, 5], [risky, safe]).means.tolist()
+    [[2.5], [2.0]]
     """
 
     def __init__(self, grades: ArrayLike, probabilities: ArrayLike) -> None:

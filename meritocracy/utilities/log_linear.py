@@ -15,6 +15,18 @@ class LogLinear(Utility):
 
     Given a `GradeDistribution`, U(a) is the expectation over the grades (the paper's equation 1),
     and `outcomes` holds their means.
+
+    Args:
+        outcomes: N × J numbers, from 0 up, or a `GradeDistribution`.
+        cost: What each person selected costs, from 0 up.
+        floor: Added to each total, so that the empty set's utility is finite.
+        weights: J weights, from 0 up. By default all are 1.
+
+    Two specialists who complement each other are worth more than two who are alike:
+
+    >>> u = LogLinear([[9, 1], [9, 1], [1, 9]], cost=0)
+    >>> round(u([True, True, False]), 2), round(u([True, False, True]), 2)
+    (3.58, 4.61)
     """
 
     def __init__(

@@ -18,7 +18,17 @@ def all_sets(n: int) -> Booleans:
 
 
 class SetFunction(Utility):
-    """U(a) = fn(a), where `fn` takes `n` booleans and always gives the same number for the same set."""
+    """U(a) = fn(a), where `fn` takes `n` booleans and always gives the same number for the same set.
+
+    Args:
+        fn: Gives the finite worth of a set.
+        n: The number of applicants.
+
+    >>> languages = [{"en", "no"}, {"en"}, {"es"}]
+    >>> spoken = SetFunction(lambda a: len({own for i in a.nonzero()[0] for own in languages[i]}), 3)
+    >>> spoken([True, True, False]), spoken([True, False, True])
+    (2.0, 3.0)
+    """
 
     def __init__(self, fn: Callable[[Booleans], float], n: int) -> None:
         if not callable(fn):
