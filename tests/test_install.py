@@ -3,6 +3,7 @@
 import json
 import os
 import sys
+from zipfile import ZipFile
 
 import pytest
 
@@ -35,6 +36,7 @@ def assert_selects(folder, programs):
 def test_a_wheel_selects_and_with_the_extra_runs_a_study(tmp_path, quick_study):
     run(REPOSITORY, "uv", "build", "--wheel", "--out-dir", tmp_path)
     [wheel] = tmp_path.glob("*.whl")
+    assert "meritocracy/py.typed" in ZipFile(wheel).namelist()
     programs = install(tmp_path, wheel)
     assert_selects(tmp_path, programs)
     assert "`study` extra" in run(tmp_path, "merit", "init", "study", succeeds=False, programs=programs)
