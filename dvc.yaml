@@ -1,90 +1,81 @@
-# The only statement of the study's graph. A stage lists the code that can change what it writes,
-# which leaves out code that only validates settings, names paths or reports errors.
+# The only statement of the study's graph. Add your own stages here: an upgrade keeps them.
+# A stage depends on its code through .merit/code/NAME, which lists every file that stages/NAME.py imports.
+# Whatever may hold rows about people is marked `push: false`, so that `dvc push` uploads results only.
 stages:
+  fingerprint:
+    cmd: python -m stages.fingerprint
+    always_changed: true # DVC cannot see the installed library
+    deps: [algorithms, stages] # so that an experiment's commit holds your own code
+    outs:
+      - .merit/code: {cache: false}
+
   check:
     cmd: python -m stages.check
-    deps:
-      - stages/check.py
-      - meritocracy/study/settings.py
-      - meritocracy/study/source_settings.py
+    deps: [.merit/code/check]
     params:
       - params.yaml:
     outs:
-      - results/settings.json
+      # Persistent, so that a refusal leaves the results whole.
+      - results/settings.json: {persist: true}
       # Not cached, so that this stage always runs in a queued experiment's copy, to link the raw files.
       - data/work/version.json: {cache: false}
 
   make_up:
     cmd: python -m stages.make_up
-    deps: [stages/make_up.py, meritocracy/study/sources/made_up.py, data/work/version.json]
+    deps: [.merit/code/make_up, data/work/version.json]
     params: [made_up, source.files]
-    outs: [data/made_up]
+    outs:
+      - data/made_up: {push: false}
 
   sources:
     foreach: ${source.files}
     do:
       cmd: python -m stages.sources ${key}
-      deps: [stages/sources.py, data/work/version.json, "${item}"]
-      outs: ["data/sources/${key}.sha256"]
+      deps: [.merit/code/sources, data/work/version.json, "${item}"]
+      outs:
+        - data/sources/${key}.sha256: {push: false}
 
   clean:
     cmd: python -m stages.clean
-    deps: [stages/clean.py, meritocracy/study/frames.py, meritocracy/study/sources, meritocracy/tables, data/sources]
+    deps: [.merit/code/clean, data/sources]
     params: [source]
     outs:
-      - data/work/applicants.parquet
-      - data/work/admitted.parquet
-      - data/work/outcomes.parquet
-      - data/work/roles.json
+      - data/work/applicants.parquet: {push: false}
+      - data/work/admitted.parquet: {push: false}
+      - data/work/outcomes.parquet: {push: false}
+      - data/work/roles.json: {push: false}
       - results/source.json
       - results/cleaning.csv
 
   train_generator:
     cmd: python -m stages.train_generator
-    deps:
-      - stages/train_generator.py
-      - meritocracy/study/frames.py
-      - meritocracy/study/simulator/generators
-      - data/work/applicants.parquet
+    deps: [.merit/code/train_generator, data/work/applicants.parquet]
     params: [generator]
-    outs: [data/work/generator, data/work/generator_sample.parquet]
+    outs:
+      - data/work/generator: {push: false}
+      - data/work/generator_sample.parquet: {push: false}
 
   fit_outcomes:
     cmd: python -m stages.fit_outcomes
-    deps:
-      - stages/fit_outcomes.py
-      - meritocracy/study/frames.py
-      - meritocracy/study/simulator/linear_model.py
-      - meritocracy/study/simulator/outcomes.py
-      - meritocracy/prediction
-      - data/work/applicants.parquet
-      - data/work/outcomes.parquet
-      - data/work/roles.json
+    deps: [.merit/code/fit_outcomes, data/work/applicants.parquet, data/work/outcomes.parquet, data/work/roles.json]
     params: [models.seed]
-    outs: [data/work/outcome_model.json, data/work/residuals.parquet]
+    outs:
+      - data/work/outcome_model.json: {push: false}
+      - data/work/residuals.parquet: {push: false}
     metrics: [results/outcome_model.json]
 
   fit_admissions:
     cmd: python -m stages.fit_admissions
-    deps:
-      - stages/fit_admissions.py
-      - meritocracy/study/frames.py
-      - meritocracy/study/simulator/admissions.py
-      - meritocracy/study/simulator/linear_model.py
-      - data/work/applicants.parquet
-      - data/work/admitted.parquet
-      - data/work/roles.json
+    deps: [.merit/code/fit_admissions, data/work/applicants.parquet, data/work/admitted.parquet, data/work/roles.json]
     params: [models]
-    outs: [data/work/admission_model.json]
+    outs:
+      - data/work/admission_model.json: {push: false}
     metrics: [results/admission_model.json]
 
   generate:
     cmd: python -m stages.generate
     deps:
-      - stages/generate.py
-      - meritocracy/study/frames.py
-      - meritocracy/study/simulator
-      - meritocracy/prediction
+      - .merit/code/generate
       - data/work/generator
       - data/work/roles.json
       - data/work/outcome_model.json
@@ -93,9 +84,9 @@ stages:
       - results/admission_model.json
     params: [seed, simulation]
     outs:
-      - data/work/pools.parquet
-      - data/work/predicted_outcomes.parquet
-      - data/work/true_outcomes.parquet
+      - data/work/pools.parquet: {push: false}
+      - data/work/predicted_outcomes.parquet: {push: false}
+      - data/work/true_outcomes.parquet: {push: false}
       - results/decision_maker.csv
 
   optimise:
@@ -103,47 +94,20 @@ stages:
     do:
       cmd: python -m stages.optimise ${item}
       deps:
-        - stages/optimise.py
-        - stages/inputs.py
-        - meritocracy/study/frames.py
-        - meritocracy/study/algorithms/__init__.py
-        - meritocracy/study/algorithms/${item}.py
-        - meritocracy/study/analysis/pools.py
-        - meritocracy/study/simulator/linear_model.py
-        - meritocracy/optimisers
-        - meritocracy/utilities
-        - meritocracy/policies
-        - meritocracy/measures
-        - meritocracy/optimum
-        - meritocracy/rules
-        - meritocracy/lot.py
-        - meritocracy/study/optimising.py
+        - .merit/code/optimise
+        - .merit/code/algorithms/${item}
         - data/work/roles.json
         - data/work/admission_model.json
         - data/work/pools.parquet
         - data/work/predicted_outcomes.parquet
       params: [seed, selection, scenarios, optimiser]
-      outs: ["data/work/policies/${item}.parquet"]
+      outs:
+        - data/work/policies/${item}.parquet: {push: false}
 
   metrics:
     cmd: python -m stages.metrics
     deps:
-      - stages/metrics.py
-      - stages/inputs.py
-      - stages/outputs.py
-      - meritocracy/study/frames.py
-      - meritocracy/study/analysis/metrics.py
-      - meritocracy/study/analysis/terms.py
-      - meritocracy/study/analysis/pools.py
-      - meritocracy/study/simulator/linear_model.py
-      - meritocracy/optimisers
-      - meritocracy/utilities
-      - meritocracy/policies
-      - meritocracy/measures
-      - meritocracy/optimum
-      - meritocracy/rules
-      - meritocracy/lot.py
-      - meritocracy/study/optimising.py
+      - .merit/code/metrics
       - data/work/roles.json
       - data/work/admission_model.json
       - data/work/pools.parquet
@@ -157,40 +121,15 @@ stages:
 
   fidelity:
     cmd: python -m stages.fidelity
-    deps:
-      - stages/fidelity.py
-      - stages/outputs.py
-      - meritocracy/study/frames.py
-      - meritocracy/study/analysis/fidelity.py
-      - meritocracy/study/simulator/generators
-      - data/work/applicants.parquet
-      - data/work/generator_sample.parquet
-      - results/source.json
+    deps: [.merit/code/fidelity, data/work/applicants.parquet, data/work/generator_sample.parquet, results/source.json]
     params: [generator.held_out, generator.seed]
     outs: [results/fidelity.csv, results/histograms.csv, results/correlations.csv]
 
   backtest:
     cmd: python -m stages.backtest
     deps:
-      - stages/backtest.py
-      - stages/inputs.py
-      - stages/outputs.py
-      - meritocracy/study/frames.py
-      - meritocracy/study/analysis/backtest.py
-      - meritocracy/study/analysis/intervals.py
-      - meritocracy/study/analysis/pools.py
-      - meritocracy/study/simulator/linear_model.py
-      - meritocracy/prediction
-      - meritocracy/tables
-      - meritocracy/study/algorithms
-      - meritocracy/optimisers
-      - meritocracy/utilities
-      - meritocracy/policies
-      - meritocracy/measures
-      - meritocracy/optimum
-      - meritocracy/rules
-      - meritocracy/lot.py
-      - meritocracy/study/optimising.py
+      - .merit/code/backtest
+      - .merit/code/algorithms
       - data/work/applicants.parquet
       - data/work/outcomes.parquet
       - data/work/roles.json
@@ -202,22 +141,8 @@ stages:
   frontier:
     cmd: python -m stages.frontier
     deps:
-      - stages/frontier.py
-      - stages/inputs.py
-      - stages/outputs.py
-      - meritocracy/study/frames.py
-      - meritocracy/study/analysis/frontier.py
-      - meritocracy/study/analysis/pools.py
-      - meritocracy/study/simulator/linear_model.py
-      - meritocracy/study/algorithms
-      - meritocracy/optimisers
-      - meritocracy/utilities
-      - meritocracy/policies
-      - meritocracy/measures
-      - meritocracy/optimum
-      - meritocracy/rules
-      - meritocracy/lot.py
-      - meritocracy/study/optimising.py
+      - .merit/code/frontier
+      - .merit/code/algorithms
       - data/work/roles.json
       - data/work/admission_model.json
       - data/work/pools.parquet
@@ -229,31 +154,14 @@ stages:
 
   claims:
     cmd: python -m stages.claims
-    deps:
-      - stages/claims.py
-      - stages/outputs.py
-      - meritocracy/study/frames.py
-      - meritocracy/study/analysis/claims.py
-      - meritocracy/study/analysis/intervals.py
-      - meritocracy/study/analysis/verdicts.py
-      - meritocracy/study/analysis/terms.py
-      - results/metrics.csv
-      - results/decision_maker.csv
-      - results/source.json
+    deps: [.merit/code/claims, results/metrics.csv, results/decision_maker.csv, results/source.json]
     params: [scenarios, claims]
     outs: [results/claims.csv]
 
   report:
     cmd: python -m stages.report
     deps:
-      - stages/report.py
-      - meritocracy/study/frames.py
-      - meritocracy/study/report
-      - meritocracy/study/analysis/terms.py
-      - meritocracy/pages
-      - meritocracy/utilities
-      - meritocracy/policies
-      - meritocracy/measures
+      - .merit/code/report
       - results/settings.json
       - results/source.json
       - results/cleaning.csv
@@ -270,22 +178,15 @@ stages:
       - results/backtest.csv
       - results/frontier.csv
       - results/claims.csv
-    outs: [results/figures, results/report.html]
+    outs: [results/report.html]
+    metrics: [results/headline.json]
+    plots:
+      - results/plots/utility.csv: {template: bar_horizontal, x: utility, y: policy, title: True utility}
+      - results/plots/dev_swap.csv: {template: bar_horizontal, x: dev_swap, y: policy, title: Dev_swap}
+      - results/plots/frontier.csv: {template: linear, x: epsilon, y: price, title: The price of parity}
+      - results/figures
 
   track:
     cmd: python -m stages.track
-    deps:
-      - stages/track.py
-      - pipelines/tracking.py
-      - pipelines/run_contents.py
-      - pipelines/store.py
-      - meritocracy/study/frames.py
-      - meritocracy/study/report/results.py
-      - meritocracy/study/analysis/terms.py
-      - results
-    outs:
-      # An output, so that DVC notices when the store is deleted. DVC neither caches nor removes it.
-      - mlflow.db: {cache: false, persist: true}
-
-plots:
-  - results/figures
+    always_changed: true # DVC cannot see the MLflow store, which differs from one person to the next
+    deps: [results, data/work/outcome_model.json, data/work/admission_model.json, data/work/residuals.parquet]

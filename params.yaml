@@ -112,6 +112,8 @@ claims:
   # The paper says "small" and "much lower" without numbers. Up to these margins counts as small.
   margins: {utility: 0.02, dev_swap: 0.5, dev_local: 0.05}
 
+own: {} # any settings of your own stages
+
 orchestration:
   executor: threads # threads, dask, or a Dask scheduler's address such as tcp://127.0.0.1:8786
   workers: 2

@@ -10,7 +10,7 @@ pull:
       directory: "{{ study.root }}"
 
 deployments:
-  - name: work-pool
+  - name: "{{ study.name }}-pool"
     entrypoint: pipelines/study.py:study
     parameters:
       root: "{{ study.root }}"

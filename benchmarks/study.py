@@ -8,7 +8,7 @@ import time
 from pathlib import Path
 
 from meritocracy.study import paths
-from meritocracy.study.folder import create_study
+from meritocracy.study.folder.create import create_study
 from meritocracy.study.params import read_params, with_changes, write_params
 
 WAYS = {

@@ -2,6 +2,8 @@
 
 import os
 
+from meritocracy.study.interrupts import hide_interrupts
+
 # Set before Prefect or MLflow loads. The user's own values win.
 _DEFAULTS = {
     "DO_NOT_TRACK": "1",
@@ -10,6 +12,7 @@ _DEFAULTS = {
     "PREFECT_SERVER_UI_SHOW_PROMOTIONAL_CONTENT": "false",
     "MLFLOW_DISABLE_TELEMETRY": "true",
     "MLFLOW_MODEL_CATALOG_URI": "",
+    "MLFLOW_UV_AUTO_DETECT": "false",
     "MLFLOW_LOGGING_LEVEL": "WARNING",
     "MLFLOW_SUPPRESS_PRINTING_URL_TO_STDOUT": "true",
     "MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false",
@@ -20,3 +23,4 @@ _DEFAULTS = {
 }
 for _name, _value in _DEFAULTS.items():
     os.environ.setdefault(_name, _value)
+hide_interrupts()

@@ -14,8 +14,8 @@ from pathlib import Path
 from typing import Any
 
 from meritocracy.errors import MeritError
+from meritocracy.study.refusals import ERROR_PREFIX
 from meritocracy.study.settings import load_settings
-from meritocracy.study.stage import ERROR_PREFIX
 from pipelines import store
 from pipelines.servers import FLUSH_SECONDS, flush_reports, mlflow_ui, prefect_api
 
@@ -47,7 +47,7 @@ def _finish(state: Any) -> None:
 def run() -> None:
     load_settings(ROOT)  # fails before a server is started
     with prefect_api(ROOT):
-        from pipelines.study import study
+        from pipelines.flow import study
 
         _finish(study(str(ROOT), return_state=True))
 
@@ -68,7 +68,7 @@ def serve(port: int) -> None:
         name, api = deployment_name(ROOT), store.shown(api)
         print(
             f"Prefect UI:  {api.removesuffix('/api')}\nPrefect API: {api}\n"
-            f"MLflow:      {store.shown(store.tracking_uri(ROOT))} (open it with `merit ui`)\n"
+            f"MLflow:      {store.location(ROOT)} (open it with `merit ui`)\n"
             f"Serving study/{name} on {orchestration.cron!r} ({orchestration.timezone}), and sweep/{name} on"
             " request. Ctrl-C stops.",
             flush=True,
@@ -82,17 +82,17 @@ def ui(port: int) -> None:
         if sys.stdout.isatty():
             webbrowser.open(address)
 
-    uri = store.tracking_uri(ROOT)
+    uri = store.tracking_uri()
     if uri.startswith(("http://", "https://")):
         announce(uri)
         return
     try:
         with mlflow_ui(ROOT, port) as (address, server):
-            print(f"Showing {store.shown(uri)}. Ctrl-C stops.")
+            print(f"Showing {store.location(ROOT)}. Ctrl-C stops.")
             announce(address + store.runs_page(ROOT))
             server.wait()
     except sqlite3.Error as error:
-        raise MeritError(f"The MLflow store {uri} cannot be read: {error}") from None
+        raise MeritError(f"The MLflow store {store.location(ROOT)} cannot be read: {error}") from None
     raise MeritError("The MLflow server stopped. Its log is .merit/mlflow.log.")
 
 

@@ -10,14 +10,16 @@ from prefect.types.entrypoint import EntrypointType
 
 from meritocracy.errors import MeritError
 from meritocracy.study.settings import load_settings
-from pipelines.study import study
+from pipelines.flow import study
+from pipelines.identity import study_id
 from pipelines.sweep import sweep
 
 
 def describe(root: Path = Path()) -> dict[str, str]:
     """Also a build step of prefect.yaml, so that the schedule is stated in params.yaml alone."""
     orchestration = load_settings(root).orchestration
-    return {"root": str(root.resolve()), "cron": orchestration.cron, "timezone": orchestration.timezone}
+    place = {"root": str(root.resolve()), "name": deployment_name(root)}
+    return place | {"cron": orchestration.cron, "timezone": orchestration.timezone}
 
 
 def schedule(root: Path) -> Schedule:
@@ -32,7 +34,8 @@ def schedule(root: Path) -> Schedule:
 
 
 def deployment_name(root: Path) -> str:
-    return re.sub(r"[^\w.-]+", "-", root.name)
+    """Prefect knows a deployment by flow and name alone, so one of the same name would take this one over."""
+    return re.sub(r"[^\w.-]+", "-", f"{root.resolve().name}-{study_id(root)[:8]}")
 
 
 def serve_deployments(root: Path) -> None:

@@ -1,16 +1,21 @@
 """Where tasks run: threads, a local Dask cluster, or a Dask scheduler."""
 
-from collections.abc import Iterator
+import time
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
+from typing import Any
 
 import cloudpickle
+from prefect.states import Crashed, State
 from prefect.task_runners import TaskRunner, ThreadPoolTaskRunner
 
 from meritocracy.errors import MeritError
 from meritocracy.study.settings import Orchestration
+from meritocracy.study.tether import cut_piped
 from pipelines import stage_task
 
 CONNECT_SECONDS = 15
+POLL_SECONDS = 0.02
 
 
 @contextmanager
@@ -41,3 +46,31 @@ def task_runner(orchestration: Orchestration) -> Iterator[TaskRunner]:
         dask = DaskTaskRunner(address=orchestration.executor)
     with dask:
         yield dask
+
+
+@contextmanager
+def stopping(futures: Collection[Any]) -> Iterator[None]:
+    """If the flow is interrupted, its tasks and their processes end with it."""
+    try:
+        yield
+    except BaseException:
+        for future in futures:
+            future.wrapped_future.cancel()
+        cut_piped()
+        raise
+
+
+def final_state(future: Any) -> State:
+    outcome = future.wrapped_future
+    return (
+        Crashed(message=f"Its worker was lost: {error}")
+        if (error := outcome.exception())
+        else outcome.result()
+    )
+
+
+def final_states(futures: list[Any]) -> list[State]:
+    with stopping(futures):
+        while not all(future.wrapped_future.done() for future in futures):
+            time.sleep(POLL_SECONDS)
+    return [final_state(future) for future in futures]

@@ -1,6 +1,7 @@
-"""Running the graph of dvc.yaml as Prefect tasks."""
+"""Reading the graph of dvc.yaml, and running it as Prefect tasks."""
 
 import time
+from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from graphlib import TopologicalSorter
@@ -11,15 +12,13 @@ from dvc.exceptions import DvcException
 from dvc.repo import Repo
 from dvc.stage import Stage
 from networkx import transitive_reduction
-from prefect.states import Crashed, State
+from prefect.states import State
 from prefect.task_runners import TaskRunner
 
 from meritocracy.errors import MeritError
-from meritocracy.study.tether import cut_piped
 from pipelines import stage_task
+from pipelines.executors import POLL_SECONDS, final_state, stopping
 from pipelines.locks import clear_dead_dvc_locks
-
-POLL_SECONDS = 0.02
 
 
 @contextmanager
@@ -47,31 +46,61 @@ def _is_stale(stage: Stage) -> bool:
         return True  # DVC itself will say what is wrong
 
 
-def is_up_to_date(folder: Path) -> bool:
+def outputs_and_cache(folder: Path) -> tuple[list[Path], str]:
+    """What the stages and DVC write in the folder, and where DVC's cache is."""
     with _graph(folder) as graph:
-        return not any(map(_is_stale, graph))
+        stages = [stage for stage in graph if stage.cmd]
+        written = [out.fs_path for stage in stages for out in stage.outs if out.is_in_repo]
+        written += [Path(stage.path).with_suffix(".lock") for stage in stages]
+        repo = stages[0].repo
+        return [Path(path).relative_to(repo.root_dir) for path in written], repo.cache.local_cache_dir
 
 
-def _final_state(future: Any) -> State:
-    outcome = future.wrapped_future
-    return (
-        Crashed(message=f"Its worker was lost: {error}")
-        if (error := outcome.exception())
-        else outcome.result()
-    )
+def shared_work(folder: Path, points: dict[str, dict[str, Any]]) -> list[dict[str, list[str]]]:
+    """The stages that several points have in common, in turns, under the first point that needs them.
+
+    Run ahead of the points, they are then found in the cache. A wrong guess here costs only time.
+    """
+    swept = next(iter(points.values()))
+    turns: dict[int, dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
+    with _graph(folder) as graph:
+        keys: dict[Stage, set[str]] = {}
+        stale: dict[Stage, bool] = {}
+        for stage in TopologicalSorter(graph).static_order():
+            read = [f"{name}." for file in stage.params for name in file.params]
+            keys[stage] = {key for key in swept for name in read if _overlap(f"{key}.", name)}
+            keys[stage].update(*(keys[needed] for needed in graph[stage]))
+            # `check` reads every setting, but nothing that it passes on depends on them.
+            stale[stage] = any(map(stale.get, graph[stage])) or (
+                not stage.always_changed and _name(stage) != "check" and _is_stale(stage)
+            )
+            if stage.always_changed or stage.path_in_repo != "dvc.yaml" or not (keys[stage] or stale[stage]):
+                continue
+            alike = defaultdict(list)
+            for name, changes in points.items():
+                alike[repr([changes[key] for key in sorted(keys[stage])])].append(name)
+            for first, *others in alike.values():
+                if others:
+                    turns[len(keys[stage])][first].append(_name(stage).partition("@")[0])
+    return [turns[size] for size in sorted(turns)]
 
 
-def run_graph(
-    folder: Path, runner: TaskRunner, variables: dict[str, str], forced: set[str]
-) -> dict[str, State]:
+def _overlap(one: str, other: str) -> bool:
+    return one.startswith(other) or other.startswith(one)
+
+
+def run_graph(folder: Path, runner: TaskRunner, variables: dict[str, str]) -> dict[str, State]:
     """Submit each stage when those it needs are done, so that none holds a worker while it waits."""
     futures: dict[Stage, Any] = {}
     states: dict[Stage, State] = {}
 
     def submit(stage: Stage) -> None:
-        force = _name(stage) in forced
-        arguments = {"folder": folder, "name": _name(stage), "variables": variables}
-        arguments |= {"stale": force or _is_stale(stage), "force": force}
+        arguments = {
+            "folder": folder,
+            "name": _name(stage),
+            "variables": variables,
+            "stale": _is_stale(stage),
+        }
         futures[stage] = runner.submit(
             stage_task.stage, arguments, wait_for=[futures[s] for s in graph[stage]]
         )
@@ -80,7 +109,7 @@ def run_graph(
         clear_dead_dvc_locks(folder)
         order = TopologicalSorter(graph)
         order.prepare()
-        try:
+        with stopping(futures.values()):
             while True:
                 if all(state.is_completed() for state in states.values()):
                     for stage in sorted(order.get_ready(), key=list(graph).index):
@@ -90,12 +119,7 @@ def run_graph(
                 time.sleep(POLL_SECONDS)
                 for stage, future in futures.items():
                     if stage not in states and future.wrapped_future.done():
-                        states[stage] = _final_state(future)
+                        states[stage] = final_state(future)
                         order.done(stage)
-        except BaseException:
-            for future in futures.values():
-                future.wrapped_future.cancel()
-            cut_piped()
-            raise
     clear_dead_dvc_locks(folder)
     return {_name(stage): state for stage, state in states.items()}

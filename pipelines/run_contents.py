@@ -1,24 +1,34 @@
-"""What MLflow is told about a study: names, parameters and metrics. All of it comes from results/."""
+"""What MLflow is told about a study: names, tags, parameters and metrics, and no row about a person."""
 
 import hashlib
 import json
+import math
+import os
 import re
+import subprocess
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
+import meritocracy
+from meritocracy.errors import MeritError
+from meritocracy.files import read_json
+from meritocracy.study import paths
 from meritocracy.study.analysis.terms import FAILS, HEADLINE, HOLDS, UNSURE
+from meritocracy.study.params import flatten
 from meritocracy.study.report.results import Results
 
+FORMAT_VERSION = "2"
+PREFECT_RUN_VARIABLE, SWEPT_VARIABLE = "MERIT_PREFECT_RUN", "MERIT_SWEPT"
 ALWAYS_NAMED = {
     "selection.epsilon": "ε",
     "selection.cost": "cost",
     "simulation.pool_size": "pool",
     "seed": "seed",
 }
-MOST_OTHERS_NAMED = 3
+MOST_DIFFERENCES_NAMED = 4
 _LONGEST_KEY, _LONGEST_VALUE = 250, 6000  # MLflow's limits
 
 
@@ -27,7 +37,33 @@ def result_key(root: Path) -> str:
     digest = hashlib.sha256()
     for file in Results.files().values():
         digest.update((root / file).read_bytes())
+    for file in sorted(filter(Path.is_file, (root / paths.OWN).rglob("*"))):
+        digest.update(os.fsencode(file.relative_to(root)) + file.read_bytes())
     return digest.hexdigest()
+
+
+def _git_commit(root: Path) -> str | None:
+    if not (root / ".git").exists():
+        return None
+    head = subprocess.run(["git", "rev-parse", "HEAD"], cwd=root, capture_output=True, text=True)
+    return head.stdout.strip() if head.returncode == 0 else None
+
+
+def tags(results: Results, root: Path, key: str) -> dict[str, str]:
+    source, commit = results.source, _git_commit(root)
+    return {
+        "data_source": source["label"],
+        "data_hash": source["data_hash"],
+        "made_up": str(source["made_up"]).lower(),
+        "git_commit": commit or "none",
+        "prefect_run": os.environ.get(PREFECT_RUN_VARIABLE, "none"),
+        "library_version": meritocracy.__version__,
+        "format_version": FORMAT_VERSION,
+        "result_key": key,
+        "mlflow.source.name": f"{root.name}:dvc.yaml",
+        "mlflow.source.type": "LOCAL",
+        **({"mlflow.source.git.commit": commit} if commit else {}),
+    }
 
 
 def parameters(results: Results) -> dict[str, str]:
@@ -47,18 +83,39 @@ def parameters(results: Results) -> dict[str, str]:
 
 
 def study_name(results: Results, first: Mapping[str, str], first_data_hash: str | None) -> str:
-    """The source, the settings most often swept, and what else differs from the source's `first` study."""
-    ours = parameters(results)
-    parts = [results.source["label"], *(f"{short}={ours[key]}" for key, short in ALWAYS_NAMED.items())]
-    others = [key for key in ours if first and key not in ALWAYS_NAMED and ours[key] != first.get(key)]
-    parts += [
-        f"{key}={ours[key]}" if len(ours[key]) <= 20 else f"{key}=…" for key in others[:MOST_OTHERS_NAMED]
-    ]
-    if len(others) > MOST_OTHERS_NAMED:
-        parts.append(f"+{len(others) - MOST_OTHERS_NAMED} more")
-    if first_data_hash not in (None, results.source["data_hash"]):
-        parts.append(f"data={results.source['data_hash'][:7]}")
-    return " ".join(parts)
+    """What is swept or differs from the source's `first` study leads, since the UI cuts a name short."""
+    ours, data = parameters(results), results.source["data_hash"]
+
+    def named(key: str) -> str:
+        return f"{ALWAYS_NAMED.get(key, key)}={ours[key] if len(ours[key]) <= 20 else '…'}"
+
+    swept = [key for key in os.environ.get(SWEPT_VARIABLE, "").split() if key in ours]
+    # Keys that the first study lacks come last: most are settings that came with an upgrade.
+    differing = [key for key in ours if first.get(key, ours[key]) != ours[key] and key not in swept]
+    differing += [key for key in ours if first and key not in first and key not in swept]
+    leading = swept + differing[:MOST_DIFFERENCES_NAMED]
+    parts = [*map(named, leading)]
+    if first_data_hash not in (None, data):
+        parts.insert(len(swept), f"data={data[:7]}")
+    if len(differing) > MOST_DIFFERENCES_NAMED:
+        parts.append(f"+{len(differing) - MOST_DIFFERENCES_NAMED} more")
+    return " ".join(
+        [*parts, results.source["label"], *(named(key) for key in ALWAYS_NAMED if key not in leading)]
+    )
+
+
+def own_metrics(folder: Path) -> dict[str, float]:
+    """The numbers in the JSON files that a study's own stages wrote."""
+    metrics = {}
+    for file in sorted(folder.glob("*.json")):
+        try:
+            content = read_json(file)
+        except ValueError as error:
+            raise MeritError(f"{paths.OWN / file.name} is not JSON: {error}") from None
+        for key, value in flatten({f"own/{file.stem}": content}).items():
+            if isinstance(value, int | float) and math.isfinite(value):
+                metrics[re.sub(r"[^\w./ -]", "_", key)[:_LONGEST_KEY]] = value
+    return metrics
 
 
 def study_metrics(results: Results) -> dict[str, float]:

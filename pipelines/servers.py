@@ -3,6 +3,7 @@
 import os
 import socket
 import subprocess
+import sys
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
@@ -70,17 +71,42 @@ def flush_reports() -> None:
     EventsWorker.drain_all(timeout=FLUSH_SECONDS)
 
 
+def _profiles() -> Path:
+    home = Path(os.environ.get("PREFECT_HOME") or "~/.prefect")
+    return Path(os.environ.get("PREFECT_PROFILES_PATH") or home / "profiles.toml").expanduser()
+
+
+def configured_api(root: Path) -> str | None:
+    """The address in the environment, the active profile or Prefect's files in the study."""
+    if given := os.environ.get("PREFECT_API_URL"):
+        return given
+    if not any(
+        map(Path.exists, [_profiles(), root / ".env", root / "prefect.toml", root / "pyproject.toml"])
+    ):
+        return None
+    # Asked in another process, since this one must set its own address before it imports Prefect.
+    question = "from prefect.settings import PREFECT_API_URL as url; print(url.value() or '')"
+    answer = subprocess.run([sys.executable, "-c", question], cwd=root, capture_output=True, text=True)
+    if answer.returncode:
+        raise MeritError(f"Prefect cannot read its settings: {store.shown(answer.stderr.strip()[-300:])}")
+    return answer.stdout.strip() or None
+
+
 @contextmanager
 def prefect_api(root: Path, port: int | None = None) -> Iterator[str]:
-    """Before importing Prefect, point it at PREFECT_API_URL, the study's running server, or a new one.
+    """Before importing Prefect, point it at the configured server, the study's running server, or a new one.
 
     With a `port`, a new server is offered to other commands. Without, it is this command's alone.
     """
-    if given := os.environ.get("PREFECT_API_URL"):
+    if given := configured_api(root):
         if not _answers(f"{given.rstrip('/')}/health"):
-            raise MeritError(f"PREFECT_API_URL is {store.shown(given)}, and no server answers there.")
+            raise MeritError(
+                f"PREFECT_API_URL is {store.shown(given)}, in the environment or your Prefect profile,"
+                " and no server answers there."
+            )
         yield given
         return
+    os.environ["PREFECT_PROFILES_PATH"] = str(_profiles())  # which would otherwise move with the home
     os.environ.setdefault("PREFECT_HOME", str(root / paths.PRIVATE / "prefect"))
     offered = root / paths.PRIVATE / "prefect.url"
     with ExitStack() as stack:

@@ -1,6 +1,7 @@
 """Validate and record the settings, and see that the files they name exist."""
 
 import os
+from collections.abc import Collection
 from pathlib import Path
 
 from meritocracy.errors import MeritError
@@ -18,13 +19,23 @@ def _link_from_real_study(file: Path) -> None:
         file.symlink_to(real)
 
 
+def _remove_others(folder: Path, names: Collection[str]) -> None:
+    """Later stages depend on the whole folder, so files from earlier settings would set dvc.lock apart."""
+    for file in folder.glob("*"):
+        if file.stem not in names and file.is_file():
+            file.unlink()
+
+
 def check(settings: Settings) -> None:
     for role, name in settings.source.files.items():
         if Path(name).parent == paths.MADE_UP:
             continue
         _link_from_real_study(Path(name))
         if not Path(name).is_file():
-            raise MeritError(f"params.yaml: source.files.{role} is {name}, and there is no such file.")
+            hint = " `dvc pull --allow-missing` fetches it." if Path(f"{name}.dvc").exists() else ""
+            raise MeritError(f"params.yaml: source.files.{role} is {name}, and there is no such file.{hint}")
+    _remove_others(paths.FINGERPRINTS, settings.source.files)
+    _remove_others(paths.POLICIES, settings.algorithms)
     write_json(paths.SETTINGS, settings.describing_results())
     write_json(paths.VERSION, {"version": settings.version})
 

@@ -1,5 +1,6 @@
 """Small real studies, and the commands that users run in them."""
 
+import json
 import os
 import shutil
 import sqlite3
@@ -43,7 +44,8 @@ def environment(programs=Path(sys.executable).parent, **variables):
     """No test may reach a server or store of the person who runs it."""
     ours = ("MLFLOW_", "PREFECT_", "DVC_", "PYTHONPATH", "VIRTUAL_ENV")
     kept = {name: value for name, value in os.environ.items() if not name.startswith(ours)}
-    return kept | {"PATH": f"{programs}{os.pathsep}{os.environ['PATH']}", "DO_NOT_TRACK": "1"} | variables
+    kept |= {"DO_NOT_TRACK": "1", "PREFECT_PROFILES_PATH": str(REPOSITORY / "tests/no profiles.toml")}
+    return kept | {"PATH": f"{programs}{os.pathsep}{os.environ['PATH']}"} | variables
 
 
 def run(folder, *command, succeeds=True, **variables):
@@ -62,7 +64,14 @@ def run(folder, *command, succeeds=True, **variables):
 
 
 def stages_run(output):
-    return [line.split("'")[-2] for line in output.splitlines() if "Running stage '" in line]
+    """Less the two that always run."""
+    names = [line.split("'")[-2] for line in output.splitlines() if "Running stage '" in line]
+    return [name for name in names if name not in ["fingerprint", "track"]]
+
+
+def stale_stages(study, **variables):
+    status = json.loads(run(study, "dvc", "status", "--json", **variables))
+    return {name for name, reasons in status.items() if reasons != ["always changed"]}
 
 
 def copy_of(study, folder):

@@ -7,7 +7,7 @@ from zipfile import ZipFile
 
 import pytest
 
-from tests.studies import QUICK, REPOSITORY, edit, logged_studies, run
+from tests.studies import QUICK, REPOSITORY, edit, logged_studies, run, stale_stages
 
 SELECT = [
     "select",
@@ -54,12 +54,12 @@ def test_a_wheel_selects_and_with_the_extra_runs_a_study(tmp_path, quick_study):
     assert logged_studies(study) == logged_studies(quick_study)
 
     # An upgrade replaces files. uv links them to its cache, so they must not be edited in place.
-    installed = (study / "meritocracy/study/analysis/claims.py").resolve()
-    assert installed.is_relative_to(tmp_path)
+    [installed] = tmp_path.glob("*/lib/*/site-packages/meritocracy/study/analysis/claims.py")
     upgraded = installed.read_text() + "# upgraded\n"
     installed.unlink()
     installed.write_text(upgraded)
-    assert set(json.loads(run(study, "dvc", "status", "--json", programs=programs))) == {"claims"}
+    run(study, "dvc", "repro", "fingerprint", programs=programs)
+    assert stale_stages(study, programs=programs) == {"claims"}
 
 
 @pytest.mark.skipif(not (REPOSITORY / ".git").exists(), reason="this copy has no git history")

@@ -30,7 +30,8 @@ def _require_study_extra() -> None:
 
 def _hand_over(folder: Path, verb: str, **arguments: object) -> NoReturn:
     """Become the study's own `pipelines`, which the library never imports."""
-    from meritocracy.study.folder import find_study, prepare
+    from meritocracy.study.folder.create import find_study
+    from meritocracy.study.folder.upgrade import prepare
 
     root = find_study(folder)
     prepare(root)
@@ -42,16 +43,17 @@ def _hand_over(folder: Path, verb: str, **arguments: object) -> NoReturn:
 
 @commands.command()
 def init(
-    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A new or empty folder.")],
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A new or empty folder, or a study.")],
     dataset: Annotated[str | None, typer.Option(help="nsd (the default), saber or portalegre.")] = None,
     data: Annotated[
         Path | None,
         typer.Option(help="The data file. For nsd, a folder with applications.* and exams.*, or none."),
     ] = None,
 ) -> None:
-    """Make a study folder, or link an existing study to this installation."""
+    """Make a study folder, or bring an existing study up to date."""
     _require_study_extra()
-    from meritocracy.study.folder import create_study, prepare
+    from meritocracy.study.folder.create import create_study
+    from meritocracy.study.folder.upgrade import prepare
 
     if (
         dataset is None
@@ -59,7 +61,7 @@ def init(
         and all((folder / name).is_file() for name in ["params.yaml", "dvc.yaml"])
     ):
         prepare(folder)
-        print(f"{folder} is already a study, and now uses this installation.")
+        print(f"{folder} is a study, and is up to date with this installation.")
         return
     create_study(folder, dataset or "nsd", data)
     print(f"Made a study in {folder}{'' if data else ', on made-up data'}. There, run `dvc repro`.")
@@ -95,7 +97,7 @@ def sweep(
 
 @commands.command()
 def serve(folder: Folder = Path(), port: Port = 4200) -> None:
-    """Run the study on the schedule in params.yaml, with a local Prefect server or PREFECT_API_URL."""
+    """Run the study on the schedule in params.yaml, with a local Prefect server or the one you configured."""
     _require_study_extra()
     _hand_over(folder, "serve", port=port)
 

@@ -41,9 +41,15 @@ BACKTEST = RESULTS / "backtest.csv"
 FRONTIER = RESULTS / "frontier.csv"
 CLAIMS = RESULTS / "claims.csv"
 FIGURES = RESULTS / "figures"
+PLOTS = RESULTS / "plots"
+HEADLINE = RESULTS / "headline.json"
 REPORT = RESULTS / "report.html"
+OWN = RESULTS / "own"  # what a study's own stages write for MLflow
 
 STORE = Path("mlflow.db")
 ARTIFACTS = Path("mlartifacts")
 PRIVATE = Path(".merit")  # locks, Prefect's database and sweeps' scratch space
+CODE = PRIVATE / "code"
+STARTED = PRIVATE / "started"  # its time is when the present run began
+REPLACED = PRIVATE / "replaced"
 RECEIPT = PRIVATE / "tracked.json"

@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 from zoneinfo import ZoneInfo
 
-from pydantic import AfterValidator, Field, ValidationError, model_validator
+from pydantic import AfterValidator, Field, ValidationError, ValidationInfo, model_validator
 
 from meritocracy.errors import MeritError, suggestion
 from meritocracy.study import algorithms
@@ -14,10 +14,11 @@ from meritocracy.study.source_settings import Names, Section, Source
 FORMAT_VERSION = 1
 
 
-def _known_algorithms(names: list[str]) -> list[str]:
+def _known_algorithms(names: list[str], info: ValidationInfo) -> list[str]:
+    known = algorithms.names(info.context or Path())
     for name in names:
-        if name not in algorithms.names():
-            raise ValueError(f"there is no algorithm {name!r}. {suggestion(name, algorithms.names())}")
+        if name not in known:
+            raise ValueError(f"there is no algorithm {name!r}. {suggestion(name, known)}")
     return names
 
 
@@ -122,6 +123,7 @@ class Settings(Section):
     backtest: Backtest
     frontier: Frontier
     claims: Claims
+    own: dict[str, Any] = {}  # for a study's own stages
     orchestration: Orchestration
 
     @model_validator(mode="after")
@@ -152,14 +154,15 @@ def _explain(problem: Any, missing: list[str]) -> str:
     return f"{key}: {problem['msg']} (it is {problem['input']!r})."
 
 
-def validate(params: dict[str, Any], origin: str = "params.yaml") -> Settings:
+def validate(params: dict[str, Any], origin: str = "params.yaml", root: Path = Path()) -> Settings:
+    """`root` is the study, whose own algorithms the settings may name."""
     if params.get("version") != FORMAT_VERSION:
         raise MeritError(
             f"{origin}: version is {params.get('version')!r}; this release reads version {FORMAT_VERSION}."
             " A study made by a later release needs that release."
         )
     try:
-        return Settings.model_validate(params)
+        return Settings.model_validate(params, context=root)
     except ValidationError as error:
         problems = error.errors()
         missing = [".".join(map(str, problem["loc"])) for problem in problems if problem["type"] == "missing"]
@@ -167,4 +170,4 @@ def validate(params: dict[str, Any], origin: str = "params.yaml") -> Settings:
 
 
 def load_settings(root: Path) -> Settings:
-    return validate(read_params(root / "params.yaml"))
+    return validate(read_params(root / "params.yaml"), root=root)

@@ -7,12 +7,11 @@ from collections.abc import Callable
 from pathlib import Path
 
 from meritocracy.errors import MeritError
-from meritocracy.study.folder import graph_is_outdated
+from meritocracy.study import algorithms, paths
+from meritocracy.study.folder.fingerprints import changed_since
 from meritocracy.study.params import flatten, read_params
+from meritocracy.study.refusals import refusing
 from meritocracy.study.settings import Settings, load_settings
-
-REFUSED = 2  # the exit code for a fault that running again will not mend
-ERROR_PREFIX = "merit: "
 
 
 def _refuse_if_edited(before: Settings) -> None:
@@ -28,16 +27,19 @@ def _refuse_if_edited(before: Settings) -> None:
             raise MeritError(f"params.yaml: {key} changed while the stage ran. Run the study again.")
 
 
+def _refuse_if_code_changed() -> None:
+    """DVC would cache these outputs under the old fingerprint, and give them back if the edit were undone."""
+    used = [f"algorithms/{name}" for name in algorithms.names() if algorithms.module_of(name) in sys.modules]
+    for listing in filter(Path.is_file, (paths.CODE / name for name in [Path(sys.argv[0]).stem, *used])):
+        if changed := changed_since(listing, Path()):
+            raise MeritError(f"{changed[0]} has changed since `fingerprint` ran. Run the whole study again.")
+
+
 def run_stage(stage: Callable[..., None]) -> None:
     """Call `stage` with the settings and the command's arguments."""
     warnings.formatwarning = lambda message, *_, **__: f"Warning: {message}\n"
-    try:
-        if graph_is_outdated(Path()):
-            raise MeritError("dvc.yaml is from another release. Run `merit init .` to bring it up to date.")
+    with refusing():
         settings = load_settings(Path())
         stage(settings, *sys.argv[1:])
         _refuse_if_edited(settings)
-    except (MeritError, OSError) as error:
-        for line in str(error).splitlines():
-            print(ERROR_PREFIX + line, file=sys.stderr)
-        sys.exit(REFUSED)
+        _refuse_if_code_changed()

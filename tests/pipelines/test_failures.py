@@ -10,7 +10,7 @@ import pytest
 
 from meritocracy.study.params import read_params, write_params
 from tests.pipelines.processes import background, flow_runs, free_port, task_runs, wait_for_http, wait_until
-from tests.studies import edit, logged_studies, query, run, stages_run
+from tests.studies import edit, logged_studies, query, run, stages_run, stale_stages
 
 # The first time only: leave half a file, say who is writing, and hang.
 HALF_WRITE = (
@@ -41,7 +41,7 @@ def gone(process):
 
 def assert_recovered(study, reference):
     assert (study / "results/metrics.csv").read_bytes() == (reference / "results/metrics.csv").read_bytes()
-    assert json.loads(run(study, "dvc", "status", "--json")) == {}
+    assert stale_stages(study) == set()
     assert not any(json.loads((study / ".dvc/tmp/rwlock").read_text()).values())
     assert [status for _, status in logged_studies(study)] == ["FINISHED"]
     assert query(study, "SELECT name FROM runs WHERE status = 'RUNNING'") == []
@@ -96,12 +96,14 @@ def test_a_tracking_server_that_is_down_costs_no_result(unfinished, quick_study,
     tracking = {"MLFLOW_TRACKING_URI": f"http://user:secret@127.0.0.1:{port}"}
     output = run(unfinished, "merit", "run", **server, **tracking)
     assert "Not logged to MLflow" in output and "secret" not in output
+    assert "The next run that reaches the server will log them" in output
 
     command = ["mlflow", "server", "--host", "127.0.0.1", "--port", port, "--workers", 1]
     quiet = {"MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false", "MLFLOW_MODEL_CATALOG_URI": ""}
     with background(tmp_path, *command, "--backend-store-uri", "sqlite:///mlflow.db", **quiet) as mlflow:
         wait_for_http(f"http://127.0.0.1:{port}/health", mlflow)
-        assert stages_run(run(unfinished, "merit", "run", **server, **tracking)) == ["track"]
+        output = run(unfinished, "merit", "run", **server, **tracking)
+        assert stages_run(output) == [] and "Logged to MLflow" in output
     assert [status for _, status in logged_studies(tmp_path)] == ["FINISHED"]
     assert (unfinished / "results/metrics.csv").read_bytes() == (
         quick_study / "results/metrics.csv"
@@ -119,5 +121,5 @@ def test_tracking_killed_half_way_leaves_no_run_hanging(study, quick_study):
         succeeds=False,
     )
     assert [status for _, status in logged_studies(study)] == ["RUNNING"]
-    assert stages_run(run(study, "dvc", "repro")) == ["track"]
+    assert stages_run(run(study, "dvc", "repro")) == []
     assert_recovered(study, quick_study)

@@ -1,6 +1,5 @@
 """The flows, with a real Prefect server."""
 
-import json
 import re
 import shutil
 
@@ -15,7 +14,7 @@ from tests.pipelines.processes import (
     wait_for_http,
     wait_until,
 )
-from tests.studies import edit, logged_studies, query, run, stages_run
+from tests.studies import edit, logged_studies, query, run, stages_run, stale_stages
 
 
 def test_the_flow_matches_dvc_repro_and_shows_its_work(study, quick_study, server, prefect_url):
@@ -24,7 +23,7 @@ def test_the_flow_matches_dvc_repro_and_shows_its_work(study, quick_study, serve
     (study / "mlflow.db").unlink()
     run(study / "data", "merit", "run", **server)
     assert (study / "results/metrics.csv").read_bytes() == (quick_study / "results/metrics.csv").read_bytes()
-    assert json.loads(run(study, "dvc", "status", "--json")) == {}
+    assert stale_stages(study) == set()
 
     [flow_run] = flow_runs(prefect_url, study)
     tasks = task_runs(prefect_url, flow_run)
@@ -63,7 +62,7 @@ def test_a_sweep_reuses_the_generator_and_leaves_the_study_as_it_was(study, serv
     assert "train_generator" not in stages_run(output)
     assert [re.search(r"ε=\S+", name)[0] for name, _ in logged_studies(study)] == ["ε=0.1", "ε=0.3"]
     assert contents() == before
-    assert json.loads(run(study, "dvc", "status", "--json")) == {}
+    assert stale_stages(study) == set()
 
 
 def test_a_schedule_does_nothing_until_the_raw_data_change(study):
@@ -78,12 +77,13 @@ def test_a_schedule_does_nothing_until_the_raw_data_change(study):
             runs = [task_runs(url, run) for run in flow_runs(url, study) if run["state_type"] == "COMPLETED"]
             return [
                 {name for name, task in tasks.items() if task["state_name"] != "Cached"}
+                - {"fingerprint", "track"}
                 for tasks in runs
                 if "track" in tasks and all(task["state_type"] == "COMPLETED" for task in tasks.values())
             ]
 
-        # Only `check` has work, since the cron setting changed; `track` looks at the moved store.
-        assert wait_until(what_ran, serving)[0] <= {"check", "track"}
+        # Only `check` has work, since the cron setting changed.
+        assert wait_until(what_ran, serving)[0] <= {"check"}
         wait_until(lambda: set() in what_ran(), serving)
         assert len(logged_studies(study)) == 1
 

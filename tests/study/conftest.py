@@ -9,7 +9,7 @@ from tests.studies import REPOSITORY, SMALL, edit, run
 def finished(tmp_path_factory):
     """The whole study, with CTGAN and every algorithm, run in a copy of the project that has no git."""
     study = tmp_path_factory.mktemp("download") / "from a zip"
-    for name in ["meritocracy", "stages", "pipelines"]:
+    for name in ["meritocracy", "stages", "pipelines", "algorithms"]:
         shutil.copytree(REPOSITORY / name, study / name, ignore=shutil.ignore_patterns("__pycache__"))
     (study / ".dvc").mkdir()
     for name in ["params.yaml", "dvc.yaml", ".gitignore", ".dvcignore", ".dvc/config", ".dvc/.gitignore"]:

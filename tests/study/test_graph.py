@@ -1,65 +1,94 @@
-"""dvc.yaml must name all the code that a stage runs, or an upgrade would leave stale results."""
+"""dvc.yaml must watch all the code that a stage runs, and must push no row about a person."""
 
-import ast
-from importlib import import_module
-from importlib.util import find_spec
+import sys
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 
-import meritocracy
-from meritocracy.files import write_json
+from meritocracy.files import write_json, write_text
 from meritocracy.study import algorithms, paths
+from meritocracy.study.folder.fingerprints import PLUMBING, VALIDATION, changed_since, fingerprints
 from meritocracy.study.frames import write_frame
 from meritocracy.study.params import read_params
 from meritocracy.study.simulator.outcomes import fit_outcomes
 from stages.optimise import optimise
-from tests.studies import REPOSITORY, settings_with
+from tests.studies import REPOSITORY, run, settings_with
 
 STAGES = {
     name: stage.get("do", stage) for name, stage in read_params(REPOSITORY / "dvc.yaml")["stages"].items()
 }
-PLUMBING = (
-    *(f"meritocracy.study.{name}" for name in ["paths", "settings", "source_settings", "stage"]),
-    "meritocracy.errors",
-    "meritocracy.files",
-    "pipelines.locks",
+WATCHED = [name for name, stage in STAGES.items() if not stage.get("always_changed")]
+
+
+def modules_in(listing):
+    return {line.split()[1] for line in listing.splitlines()}
+
+
+def test_every_stage_depends_on_its_own_fingerprint():
+    for name in WATCHED:
+        assert f"-m stages.{name}" in STAGES[name]["cmd"] and f".merit/code/{name}" in STAGES[name]["deps"]
+    listings = fingerprints(REPOSITORY)
+    choosing = [name for name in WATCHED if "meritocracy.study.algorithms" in modules_in(listings[name])]
+    for name in set(choosing) - {"check"}:
+        assert any(path.startswith(".merit/code/algorithms") for path in STAGES[name]["deps"]), name
+
+
+@pytest.mark.parametrize(
+    ("name", "module"),
+    [
+        ("report", "stages.report"),
+        ("backtest", "stages.backtest"),
+        ("algorithms/points", "meritocracy.study.algorithms.points"),
+    ],
 )
+def test_a_fingerprint_has_what_python_itself_imports(name, module):
+    script = (
+        f"import sys, stages, {', '.join(PLUMBING | VALIDATION)}; before = set(sys.modules); import {module};"
+        "print(*(n for n in set(sys.modules) - before if not hasattr(sys.modules[n], '__path__')))"
+    )
+    imported = run(REPOSITORY, sys.executable, "-c", script).split()
+    ours = {found for found in imported if found.startswith(("meritocracy.", "stages."))}
+    assert len(ours) > 5 and ours <= modules_in(fingerprints(REPOSITORY)[name])
 
 
-def imports_of(module):
-    for node in ast.walk(ast.parse(Path(find_spec(module).origin).read_text())):
-        if isinstance(node, ast.ImportFrom) and node.module.split(".")[0] in (
-            "meritocracy",
-            "stages",
-            "pipelines",
-        ):
-            for alias in node.names:
-                if node.module == "meritocracy" and alias.name in meritocracy.__all__:
-                    yield getattr(meritocracy, alias.name).__module__
-                elif hasattr(import_module(node.module), "__path__") and find_spec(
-                    f"{node.module}.{alias.name}"
-                ):
-                    yield f"{node.module}.{alias.name}"
-                else:
-                    yield node.module
+def test_fingerprints_have_what_imports_hide_and_no_more():
+    listed = {name: modules_in(listing) for name, listing in fingerprints(REPOSITORY).items()}
+    assert "meritocracy.study.simulator.generators.ctgan" in listed["train_generator"] & listed["generate"]
+    assert {"meritocracy.pages:base.css", "meritocracy.study.report.page:study.html"} <= listed["report"]
+    assert not [name for name in listed["train_generator"] if "optim" in name or "settings" in name]
+    assert "meritocracy.study.settings" in listed["check"]
 
 
-def code_run_by(module, seen):
-    if module not in seen and not module.startswith(PLUMBING):
-        seen.add(module)
-        for imported in imports_of(module):
-            code_run_by(imported, seen)
-    return seen
+def test_own_code_is_followed_wherever_the_study_lies(tmp_path):
+    files = {
+        "algorithms/mine.py": "from . import _shared\nfrom meritocracy import emc",
+        "algorithms/_shared.py": "import helpers",
+        "algorithms/half_written.py": "def choose(",
+        "helpers.py": "",
+        "stages/mine.py": "from stages.inputs import repeats",
+    }
+    for root in [tmp_path / "here", tmp_path / "there"]:
+        for name, text in files.items():
+            write_text(root / name, text)
+    before = fingerprints(tmp_path / "here")
+    assert before == fingerprints(root) and "stages.inputs" in modules_in(before["mine"])
+    assert "meritocracy.measures.contributions" in modules_in(before["algorithms/mine"])
+    write_text(root / "helpers.py", "edited = True")
+    assert {name for name, listing in fingerprints(root).items() if listing != before[name]} == {
+        "algorithms/mine"
+    }
+    for name, changed in [("algorithms/mine", ["helpers"]), ("report", [])]:
+        write_text(tmp_path / "listing", before[name])
+        assert changed_since(tmp_path / "listing", root) == changed
 
 
-@pytest.mark.parametrize("name", STAGES)
-def test_a_stage_depends_on_the_code_it_imports(name):
-    declared = [REPOSITORY / dependency for dependency in STAGES[name]["deps"]]
-    files = [Path(find_spec(module).origin) for module in code_run_by(f"stages.{name}", set())]
-    assert [file for file in files if not any(map(file.is_relative_to, declared))] == []
+def test_only_results_are_pushed():
+    for stage in STAGES.values():
+        for output in [*stage.get("outs", []), *stage.get("metrics", []), *stage.get("plots", [])]:
+            [(path, flags)] = [(output, {})] if isinstance(output, str) else output.items()
+            assert path.startswith("results/") == (flags.get("push", True) and flags.get("cache", True)), path
 
 
 def test_optimisers_never_see_true_outcomes(tmp_path, monkeypatch):

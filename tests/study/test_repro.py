@@ -1,6 +1,5 @@
 """The real pipeline at a small size."""
 
-import json
 import shutil
 from pathlib import Path
 from urllib.parse import unquote
@@ -20,6 +19,7 @@ from tests.studies import (
     query,
     run,
     stages_run,
+    stale_stages,
 )
 
 
@@ -85,11 +85,8 @@ def test_epsilon_and_optimiser_code_do_not_retrain_ctgan(finished, tmp_path):
     study = copy_of(finished, tmp_path)
     with (study / "meritocracy/study/algorithms/linear.py").open("a") as code:
         code.write("# edited\n")
-    assert set(json.loads(run(study, "dvc", "status", "--json"))) == {
-        "optimise@linear",
-        "backtest",
-        "frontier",
-    }
+    run(study, "dvc", "repro", "fingerprint")
+    assert stale_stages(study) == {"optimise@linear", "backtest", "frontier"}
     edit(study, {"selection.epsilon": 0.2})
     ran = stages_run(run(study, "dvc", "repro", "optimise@uniform"))
     assert ran == ["check", "optimise@uniform"]
@@ -99,7 +96,7 @@ def test_a_deleted_store_is_filled_again_without_recomputing(finished, tmp_path)
     study = copy_of(finished, tmp_path)
     (study / "mlflow.db").unlink()
     output = run(study, "dvc", "repro")
-    assert stages_run(output) == ["track"] and "There is no MLflow store" in output
+    assert stages_run(output) == [] and "There is no MLflow store" in output
     assert logged_studies(study) == logged_studies(finished)
 
 
@@ -130,7 +127,7 @@ def test_a_queued_experiment_is_logged_once_to_the_real_store(quick_study, tmp_p
     run(study, "dvc", "exp", "run", "--queue", "--name", "wide", "-S", "claims.confidence=0.9")
     run(study, "dvc", "exp", "run", "--run-all")
     names = [name for name, _ in logged_studies(study)]
-    assert len(names) == 2 and names[1].endswith("claims.confidence=0.9")
+    assert len(names) == 2 and names[1].startswith("claims.confidence=0.9")
     assert not {"mlflow.db", "data/raw/exams.csv"} & set(
         run(study, "git", "log", "--all", "--name-only").split()
     )

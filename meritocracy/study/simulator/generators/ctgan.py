@@ -37,6 +37,9 @@ def train(rows: pd.DataFrame, folder: Path, epochs: int, seed: int) -> None:
 
 def load(folder: Path) -> Sampler:
     model, columns = CTGAN.load(folder / "ctgan.pickle"), read_json(folder / "columns.json")
+    model.set_device(
+        torch.device("cpu")
+    )  # loading takes a GPU if there is one, where the seed does not reach
 
     def sample(count: int, seed: int) -> pd.DataFrame:
         model.set_random_state(seed)  # a loaded model would otherwise repeat its rows

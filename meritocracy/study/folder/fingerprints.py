@@ -1,0 +1,87 @@
+"""The code that each stage and algorithm runs, found by following its imports without running them."""
+
+import ast
+from collections.abc import Iterator
+from importlib.util import resolve_name
+from pathlib import Path
+
+from meritocracy.files import sha256
+from meritocracy.study import algorithms
+from meritocracy.study.installed import JOINED, PACKAGE, TEMPLATE
+
+# These validate settings, name paths or report errors, which cannot change what a later stage writes.
+VALIDATION = {"meritocracy.study.settings", "meritocracy.study.source_settings"}
+PLUMBING = {"meritocracy.errors", "meritocracy.files", "meritocracy.study.paths", "meritocracy.study.stage"}
+# What imports do not show: modules that a setting chooses, and the templates of whatever draws a page.
+GENERATORS, PAGES = "meritocracy.study.simulator.generators", "meritocracy.pages"
+
+
+class Code:
+    """The Python files of the study at `root` and of the library. Other packages are not followed."""
+
+    def __init__(self, root: Path) -> None:
+        self.root = root
+        self._imports: dict[str, set[str]] = {}
+
+    def file(self, module: str) -> Path | None:
+        parts = module.split(".")
+        bases = [PACKAGE.parent] if parts[0] == PACKAGE.name else [self.root]
+        for base in [*bases, TEMPLATE] if parts[0] in JOINED else bases:
+            for file in [base.joinpath(*parts, "__init__.py"), base.joinpath(*parts).with_suffix(".py")]:
+                if file.is_file():
+                    return file
+        return None
+
+    def _named_in(self, module: str, file: Path) -> Iterator[str]:
+        package = module if file.name == "__init__.py" else module.rpartition(".")[0]
+        try:
+            for node in ast.walk(ast.parse(file.read_bytes())):
+                if isinstance(node, ast.Import):
+                    yield from (alias.name for alias in node.names)
+                elif isinstance(node, ast.ImportFrom):
+                    origin = resolve_name("." * node.level + (node.module or ""), package)
+                    yield from [origin, *(f"{origin}.{alias.name}" for alias in node.names)]
+        except (SyntaxError, ValueError, ImportError):
+            pass  # Python says what is wrong if the file is ever run, and mending it changes its hash.
+        if module == GENERATORS:
+            yield from (f"{module}.{sibling.stem}" for sibling in file.parent.glob("[!_]*.py"))
+
+    def files(self, module: str, left_out: set[str]) -> dict[str, Path]:
+        """By names that are the same wherever the study and the library lie."""
+        found: dict[str, Path] = {}
+        waiting = [module]
+        while waiting:
+            name = waiting.pop()
+            if name in found or name in left_out or (file := self.file(name)) is None:
+                continue
+            if name not in self._imports:
+                self._imports[name] = set(self._named_in(name, file))
+            found[name] = file
+            waiting += self._imports[name]
+            if PAGES in {name, *self._imports[name]}:
+                found |= {f"{name}:{page.name}": page for page in file.parent.glob("templates/*.*")}
+        return found
+
+
+def fingerprints(root: Path) -> dict[str, str]:
+    """For each stage, and each `algorithms/NAME`: a line for every file that it runs, with its hash."""
+    scripts = [file for base in [root, TEMPLATE] for file in (base / "stages").glob("[!_.]*.py")]
+    modules = {file.stem: f"stages.{file.stem}" for file in scripts}
+    modules |= {f"algorithms/{name}": algorithms.module_of(name, root) for name in algorithms.names(root)}
+    code, listings = Code(root), {}
+    for name, module in modules.items():
+        files = code.files(module, PLUMBING if name == "check" else PLUMBING | VALIDATION)
+        listings[name] = "".join(f"{sha256(files[key])}  {key}\n" for key in sorted(files))
+    return listings
+
+
+def changed_since(listing: Path, root: Path) -> list[str]:
+    """The files of one of those listings that are no longer as it says."""
+    code, changed = Code(root), []
+    for line in listing.read_text(encoding="utf-8").splitlines():
+        digest, key = line.split(maxsplit=1)
+        module, _, page = key.partition(":")
+        file = code.file(module)
+        if file is None or sha256(file.parent / "templates" / page if page else file) != digest:
+            changed.append(key)
+    return changed
