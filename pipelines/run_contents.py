@@ -1,5 +1,7 @@
 """What MLflow is told about a study: names, tags, parameters and metrics, and no row about a person."""
 
+from __future__ import annotations
+
 import hashlib
 import json
 import math
@@ -8,9 +10,7 @@ import re
 import subprocess
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
-
-import pandas as pd
+from typing import TYPE_CHECKING, Any
 
 import meritocracy
 from meritocracy.errors import MeritError
@@ -19,6 +19,9 @@ from meritocracy.study import paths
 from meritocracy.study.analysis.terms import FAILS, HEADLINE, HOLDS, UNSURE
 from meritocracy.study.params import flatten
 from meritocracy.study.report.results import Results
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 FORMAT_VERSION = "2"
 PREFECT_RUN_VARIABLE, SWEPT_VARIABLE = "MERIT_PREFECT_RUN", "MERIT_SWEPT"

@@ -29,8 +29,7 @@ def _was_killed(task: object, run: object, state: State) -> bool:
     return state.name == KILLED
 
 
-def _dvc_repro(folder: Path, arguments: list[str], variables: dict[str, str]) -> tuple[int, list[str]]:
-    command = ["dvc", "--wait-for-lock", "repro", *arguments]
+def _run(folder: Path, command: list[str], variables: dict[str, str]) -> tuple[int, list[str]]:
     logger, lines = get_run_logger(), []
     with tethered(command, folder, variables, subprocess.PIPE) as process:
         for line in filter(None, map(str.rstrip, process.stdout or [])):
@@ -40,10 +39,10 @@ def _dvc_repro(folder: Path, arguments: list[str], variables: dict[str, str]) ->
         return process.wait(), lines
 
 
-def _reproduce(folder: Path, arguments: list[str], variables: dict[str, str]) -> State:
+def _reproduce(folder: Path, command: list[str], variables: dict[str, str]) -> State:
     """A failure is returned, not raised, so that Prefect prints no traceback."""
     for _ in range(MOST_WAITS):  # a plain `dvc repro` may be at work on the same files
-        code, lines = _dvc_repro(folder, arguments, variables)
+        code, lines = _run(folder, command, variables)
         if not (code and any("is busy, it is being blocked by" in line for line in lines)):
             break
         time.sleep(WAIT_SECONDS)
@@ -71,7 +70,7 @@ _retried = task(
 def stage(folder: Path, name: str, variables: dict[str, str], stale: bool) -> State:
     if not stale:
         return Completed(name=UNCHANGED, message="Nothing that it depends on has changed.")
-    return _reproduce(folder, ["--single-item", name], variables)
+    return _reproduce(folder, ["dvc", "--wait-for-lock", "repro", "--single-item", name], variables)
 
 
 @_retried
@@ -89,7 +88,9 @@ def point(
     Each try has a folder of its own, since a worker that was given up for lost may still be writing.
     """
     folder = make_scratch(root, params, outputs, cache)
-    state = _reproduce(folder, targets or ["--all-pipelines"], variables)
+    state = _reproduce(
+        folder, ["pipelines.scratch_dvc", "repro", *(targets or ["--all-pipelines"])], variables
+    )
     if not targets and state.name != KILLED:
         for bulky in ["data", ".dvc"]:
             shutil.rmtree(folder / bulky, ignore_errors=True)

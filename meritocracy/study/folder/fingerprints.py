@@ -43,6 +43,8 @@ class Code:
                     yield from [origin, *(f"{origin}.{alias.name}" for alias in node.names)]
         except (SyntaxError, ValueError, ImportError):
             pass  # Python says what is wrong if the file is ever run, and mending it changes its hash.
+        if (parent := module.rpartition(".")[0]) not in ["", PACKAGE.name, *JOINED]:
+            yield parent  # Python runs it first. Those left out import nothing that a stage could use.
         if module == GENERATORS:
             yield from (f"{module}.{sibling.stem}" for sibling in file.parent.glob("[!_]*.py"))
 

@@ -1,14 +1,16 @@
 """Everything under results/, in memory. It holds no row about a person."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Self
-
-import pandas as pd
+from typing import TYPE_CHECKING, Any, Self
 
 from meritocracy.files import read_json
 from meritocracy.study import paths
-from meritocracy.study.frames import read_frame
+
+if TYPE_CHECKING:  # Every run asks which files these are, and should not wait for pandas.
+    import pandas as pd
 
 
 @dataclass(frozen=True)
@@ -36,6 +38,8 @@ class Results:
 
     @classmethod
     def load(cls, root: Path) -> Self:
+        from meritocracy.study.frames import read_frame
+
         def read(file: Path) -> Any:
             return read_json(file) if file.suffix == ".json" else read_frame(file)
 
