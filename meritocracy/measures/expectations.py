@@ -21,7 +21,8 @@ from meritocracy.utilities.log_linear import totals_of_others
 from meritocracy.utilities.products import row_products
 from meritocracy.utilities.set_function import MOST_ENUMERATED
 
-SwapGains = Callable[[slice, slice], Floats]
+Part = slice | Integers
+SwapGains = Callable[[Part, Part], Floats]
 _MOST_LISTED_ENTRIES = 2**22
 
 
@@ -33,7 +34,7 @@ class Expectation(Protocol):
         """For each i, the mean of U(a + i) − U(a − i), times `if_in` where a holds i, else `if_out`."""
 
     def swap_gains(self, people: Integers) -> SwapGains:
-        """A function of two slices of `people` giving U(π − i + k) − U(π + i − k), i by k."""
+        """A function of two parts of `people` giving U(π − i + k) − U(π + i − k), i by k."""
 
 
 def expectation(u: Utility, policy: Policy, samples: int, seed: int) -> Expectation:
@@ -128,7 +129,7 @@ class Integrated:
         ]
         gradient = np.sum([weight * own for weight, _, own, _ in parts], axis=0)
 
-        def gains(leaving: slice, joining: slice) -> Floats:
+        def gains(leaving: Part, joining: Part) -> Floats:
             total = gradient[joining] - gradient[leaving, None]
             for weight, p, _, factors in parts:
                 overlap = row_products(weight * factors[leaving], factors[joining])
@@ -156,7 +157,7 @@ class OverSets:
     def swap_gains(self, people: Integers) -> SwapGains:
         self._require_affordable(2 * len(people) ** 2)
 
-        def gains(leaving: slice, joining: slice) -> Floats:
+        def gains(leaving: Part, joining: Part) -> Floats:
             rows = [self._gains_over(person, people[joining]) for person in people[leaving]]
             errors = [row.standard_error for row in rows if isinstance(row, Estimates)]
             return with_errors(np.array(rows), np.array(errors)) if errors else np.array(rows)
@@ -194,7 +195,7 @@ class Listed(OverSets):
         absent = (outcomes * ~self._sets)[..., people]
         shares = np.outer(u.weights, self._chances)
 
-        def gains(leaving: slice, joining: slice) -> Floats:
+        def gains(leaving: Part, joining: Part) -> Floats:
             total = np.zeros((len(people[leaving]), len(people[joining])))
             for part in np.ndindex(shares.shape):
                 with_joiner = others[part][leaving, None] + absent[part][joining]

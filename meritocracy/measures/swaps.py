@@ -6,18 +6,15 @@ from typing import NamedTuple
 import numpy as np
 
 from meritocracy.measures.expectations import Expectation, SwapGains, check_sampling, expectation
+from meritocracy.measures.margin import Margin
 from meritocracy.policies import Explicit, Policy
 from meritocracy.policies.independent import Independent
-from meritocracy.utilities import LogLinear, Utility
+from meritocracy.utilities import Linear, LogLinear, Utility
 from meritocracy.utilities.checks import Booleans, Floats, Integers
-from meritocracy.utilities.log_linear import totals_of_others
-from meritocracy.utilities.products import row_products
 
 MOST_PAIRS = 2_000_000_000
 _MOST_PEOPLE = 200_000  # A stochastic policy needs a few kilobytes for each.
 _ROWS, _COLUMNS = 64, 1024  # A block that stays in cache.
-_FEW_PAIRS = 10_000_000
-_SMALL_SHARE, _SERIES_TERMS = 0.002, 6  # The first term left out is under 1e-16 of the sum.
 _BATCHES = 20
 _SAMPLED_PAIRS = 100_000_000
 _SAME_PROBABILITY = 1e-14  # Sums of an explicit policy's weights differ by rounding.
@@ -42,7 +39,7 @@ def swaps(u: Utility, policy: Policy, samples: int, seed: int) -> Swaps:
     check_sampling(samples, seed)
     rng = np.random.default_rng(seed)
     decided = isinstance(policy, Independent) and not policy.undecided.any()
-    if decided and isinstance(u, LogLinear) and u.distribution is None:
+    if decided and (isinstance(u, Linear) or (isinstance(u, LogLinear) and u.distribution is None)):
         return _swaps_of_decision(u, policy.probabilities == 1, rng)
     return _swaps_of_policy(expectation(u, policy, samples, seed), policy, rng)
 
@@ -85,17 +82,16 @@ class _Side(NamedTuple):
     """The selected or the rejected, in rising order of worth at the margin; equals share an entry."""
 
     worth: Floats
-    outcomes: Floats  # J × entries
     counts: Floats
     people: Integers
 
 
-def _swaps_of_decision(u: LogLinear, selected: Booleans, rng: np.random.Generator) -> Swaps:
+def _swaps_of_decision(u: Linear | LogLinear, selected: Booleans, rng: np.random.Generator) -> Swaps:
     """By concavity a swap gains at most the difference in worth at the margin, which rules out most."""
     if selected.all() or not selected.any():
         return Swaps([iter(())])
-    worth = (u.outcomes * (u.weights / (u.floor + selected @ u.outcomes))).sum(axis=1)
-    remaining = u.floor + totals_of_others(u.outcomes.T * selected)
+    margin = Margin(u, selected)
+    worth = margin.worth
     leavers = np.flatnonzero(selected & (worth <= worth[~selected].max()))
     joiners = np.flatnonzero(~selected & (worth >= worth[selected].min()))
 
@@ -103,12 +99,10 @@ def _swaps_of_decision(u: LogLinear, selected: Booleans, rng: np.random.Generato
         _, first, counts = np.unique(u.outcomes[people], axis=0, return_index=True, return_counts=True)
         order = np.argsort(worth[people[first]])
         distinct = people[first[order]]
-        return _Side(
-            worth[distinct], u.outcomes[distinct].T.copy(), scale * counts[order].astype(float), distinct
-        )
+        return _Side(worth[distinct], scale * counts[order].astype(float), distinct)
 
     def blocks(leaving: _Side, joining: _Side) -> Iterator[Block]:
-        gains = _log_ratios(u.weights, remaining[:, leaving.people], leaving.outcomes, joining.outcomes)
+        gains = margin.table(leaving.people, joining.people)
         for rows in _slices(0, len(leaving.worth), _ROWS):
             first_as_good = int(np.searchsorted(joining.worth, leaving.worth[rows.start]))
             for columns in _slices(first_as_good, len(joining.worth), _COLUMNS):
@@ -123,32 +117,6 @@ def _swaps_of_decision(u: LogLinear, selected: Booleans, rng: np.random.Generato
         return side(rng.choice(people, size), len(people) / size)
 
     return Swaps([blocks(draw(leavers), draw(joiners)) for _ in range(_BATCHES)])
-
-
-def _log_ratios(weights: Floats, remaining: Floats, leaving: Floats, joining: Floats) -> SwapGains:
-    """Σ_j weight_j log((remaining_ji + joining_jk) / (remaining_ji + leaving_ji)), i by k."""
-    least = remaining.min(axis=1, keepdims=True, initial=np.inf)
-    if leaving.shape[1] * joining.shape[1] > _FEW_PAIRS and (joining < _SMALL_SHARE * least).all():
-        # In a large cohort the series of log(1 + joining/remaining) ends soon, and is a matrix product.
-        powers = np.arange(1, _SERIES_TERMS + 1)[:, None, None]
-        series = -weights[:, None] * (-least / remaining) ** powers / powers
-        left = np.vstack([-weights @ np.log1p(leaving / remaining), *series]).T.copy()
-        right = np.vstack([np.ones(joining.shape[1]), *(joining / least) ** powers]).T
-        return lambda rows, columns: row_products(left[rows], right[columns])
-
-    def gains(rows: slice, columns: slice) -> Floats:
-        total = np.zeros((rows.stop - rows.start, columns.stop - columns.start))
-        for weight, rest, old, new in zip(
-            weights, remaining[:, rows, None], leaving[:, rows, None], joining[:, columns], strict=True
-        ):
-            # log1p keeps the digits of a tiny change, but loses them if the leaver dominates the total.
-            if (old > rest).any():
-                total += weight * np.log((rest + new) / (rest + old))
-            else:
-                total += weight * np.log1p((new - old) / (rest + old))
-        return total
-
-    return gains
 
 
 def _slices(start: int, stop: int, size: int) -> Iterator[slice]:

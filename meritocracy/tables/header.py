@@ -59,8 +59,8 @@ def find_header(path: Path, rows: Rows, expect: Sequence[str], options: ReadOpti
         return Header(names, [[] for _ in names], 0, [])
 
     top = _Top(rows, expect, options.keep_rows)
-    block = range(index, index + 1) if options.version_1 else top.block(index, bool(stated))
-    labels = range(0) if options.version_1 else top.label_rows(block)
+    block = top.block(index, bool(stated))
+    labels = top.label_rows(block)
     assumptions = []
     above = " and skipped the text above it" * (not stated and any(map(any, top.keys[: block.start])))
     if len(block) > 1:

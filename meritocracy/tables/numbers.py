@@ -88,22 +88,12 @@ def infer_mark(readings: Readings, grid: Grid) -> str | None:
     return None
 
 
-def infer_mark_version_1(readings: Readings, grid: Grid) -> str | None:
-    """The rule behind records of format version 1, in which any column could lend its mark."""
-    marks = readings.marks_shown() or {mark for column in grid.columns for mark in _marks_lent(column, ".*")}
-    if not marks and grid.delimiter == ",":
-        unsure = readings.ambiguous
-        if (np.abs(readings.point[unsure]) < 1000).all() and not (readings.point[~unsure] >= 100).any():
-            return "."
-    return marks.pop() if len(marks) == 1 else None
-
-
-def _marks_lent(column: Column, evidence: str = _CLEARLY_DECIMAL) -> set[str]:
+def _marks_lent(column: Column) -> set[str]:
     """The marks that a column shows, if it is surely one of numbers."""
     readings = Readings.of(column)
     if not MISSING_VALUES.issuperset(column.keys(np.unique(column.codes[readings.unreadable]))):
         return set()
-    return readings.at(matches(column.distinct, evidence)[column.codes]).marks_shown()
+    return readings.at(matches(column.distinct, _CLEARLY_DECIMAL)[column.codes]).marks_shown()
 
 
 def _parse(texts: pa.Array, decimal: str, thousands: str) -> np.ndarray:

@@ -1,7 +1,7 @@
 """What a user can state about a file when it cannot be detected."""
 
 import codecs
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from meritocracy.errors import MeritError
 
@@ -30,10 +30,6 @@ class ReadOptions:
     day_first: bool | None = None
     skip_rows: tuple[int, ...] = ()
     keep_rows: tuple[int, ...] = ()
-    # True reads a file as records of format version 1 did, misreadings included, so that they verify.
-    # PASS False FOR EVERY OTHER RUN: while None, a decimal mark is still borrowed from unused columns and
-    # a workbook's percent formats are ignored, because `merit verify` does not pass True yet.
-    version_1: bool | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
         if self.delimiter_mark is not None and (

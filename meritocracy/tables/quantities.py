@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow as pa
 
 from meritocracy.tables.grid import Column
-from meritocracy.tables.numbers import Readings, infer_mark, infer_mark_version_1
+from meritocracy.tables.numbers import Readings, infer_mark
 from meritocracy.tables.options import setting
 from meritocracy.tables.units import Kind, one_currency
 from meritocracy.tables.view import View
@@ -48,8 +48,7 @@ class Quantities(View):
         if self._options.decimal_mark:
             return self._options.decimal_mark
         mark, unsure = None, readings.ambiguous[self._rows] & numeric
-        infer = infer_mark if self._options.version_1 is False else infer_mark_version_1
-        if unsure.any() and (mark := infer(readings, self._grid)) is None:
+        if unsure.any() and (mark := infer_mark(readings, self._grid)) is None:
             self._refuse_unless_mapped(
                 column.header,
                 unsure,

@@ -33,7 +33,7 @@ def read_table(path: str | Path, options: ReadOptions = _DETECT, expect: Iterabl
     if not grid.columns or not len(grid.row_numbers):
         raise MeritError(f"{path} has no rows under its header.")
     rows = _applicants(path, grid, options)
-    if first and not first.header and not options.version_1 and _names_rows(first, rows):
+    if first and not first.header and _names_rows(first, rows):
         first.header = ROW_NAME
         grid.columns.insert(0, first)
     grid.in_use = [column for name in expect for column in grid.called(name)]
@@ -68,7 +68,7 @@ def _applicants(path: Path, grid: Grid, options: ReadOptions) -> np.ndarray:
             f"Left out {rows_named(sorted(set(options.skip_rows)))}, as --skip-rows asks."
         )
     repeats = [] if options.header_row == 0 else _repeats_of_header(grid)
-    notes = [] if options.version_1 else notes_at_end(grid)
+    notes = notes_at_end(grid)
     for found, sentence in (
         (repeats, "Skipped a repeat of the header: {}."),
         (notes, "Skipped a note under the table: {}. If that is an applicant, name it in --keep-rows."),

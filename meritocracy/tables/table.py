@@ -88,8 +88,7 @@ class Table(Quantities):
             keys[position] = fold(texts[position])
         real = {fold(label) for label in (*keep, *renamed.values())}
         spelling = dict.fromkeys(MISSING_LABELS - real, "")
-        regions = not self._options.version_1
-        if "na" in spelling and "NA" in texts and (place := na_is_a_place(column.header, keys, regions)):
+        if "na" in spelling and "NA" in texts and (place := na_is_a_place(column.header, keys)):
             spelling["na"] = "NA"
             self._assume(column, f"NA is a code ({place}), not a missing value.")
         uses: dict[tuple[str, str], int] = {}
@@ -126,7 +125,7 @@ class Table(Quantities):
         kinds = Readings.of(column).kind[self._rows]
         self._refuse_unless_mapped(name, ~mapped & (kinds > Kind.PERCENT), problem)
         crosses = column.look_up({"x": 1})[0][column.codes[self._rows]]
-        if ((values == 1) & ~crosses).any() and not self._options.version_1:
+        if ((values == 1) & ~crosses).any():
             self._refuse_unless_mapped(
                 name,
                 crosses & ~mapped,
@@ -155,8 +154,7 @@ class Table(Quantities):
     def is_number(self, name: str) -> np.ndarray:
         """Which cells are numbers. "2: Physics" is not, though `numbers` would read it if asked."""
         readings = Readings.of(self._column(name))
-        last_kind = Kind.PERCENT if self._options.version_1 else Kind.MONEY
-        return (~readings.unreadable & (readings.kind <= last_kind))[self._rows]
+        return (~readings.unreadable & (readings.kind <= Kind.MONEY))[self._rows]
 
     def years(self, name: str) -> np.ndarray:
         """The year of each date or year, with NaN for a missing value."""

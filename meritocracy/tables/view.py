@@ -100,8 +100,6 @@ class View:
 
     def _refuse_broken(self, name: str, exempt: np.ndarray | None = None) -> None:
         """Cells that a spreadsheet failed to compute, which would otherwise pass for blanks or labels."""
-        if self._options.version_1:
-            return
         column = self._column(name)
         checked = np.ones(len(self), bool) if exempt is None else ~exempt
         self.refuse(

@@ -62,10 +62,10 @@ def fold(text: str) -> str:
     return " ".join(text.casefold().split())
 
 
-def na_is_a_place(header: str, keys: Iterable[str], regions: bool) -> str | None:
+def na_is_a_place(header: str, keys: Iterable[str]) -> str | None:
     """The place that NA stands for in this column, if any, judged by its name or by its other labels."""
     others = set(keys) - MISSING_LABELS
-    if regions and others & _REGIONS and not others & {"north america", "americas", "amer", "us", "usa"}:
+    if others & _REGIONS and not others & {"north america", "americas", "amer", "us", "usa"}:
         return "North America among regions"
     codes = sum(len(key) == 2 and key.isalpha() for key in others)
     if _COUNTRY_HEADER.search(fold(header).replace("_", " ")) or codes >= max(3, 0.8 * len(others)):

@@ -32,14 +32,14 @@ def read_workbook(path: Path, options: ReadOptions, expect: Sequence[str]) -> Gr
             sheet, assumptions = _choose_sheet(path, book, options.sheet, expect)
         check_size(path, rows=sheet.height, columns=sheet.width)
         marks = None
-        if options.version_1 is False and zipfile.is_zipfile(path):
+        if zipfile.is_zipfile(path):
             with zipfile.ZipFile(path) as archive:
                 marks = read_marks(archive, sheet.name)
     except (CalamineError, zipfile.BadZipFile, ParseError) as error:
         raise MeritError(
             f"{path} cannot be opened as a workbook ({error}). It may be damaged or protected by a password."
         ) from None
-    if marks is None and options.version_1 is False:
+    if marks is None:
         assumptions.append(
             "Error cells, percent formats and hidden rows cannot be seen in this format, so there are taken "
             "to be none. Save it as .xlsx to have them checked."

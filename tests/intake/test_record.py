@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 from meritocracy.errors import MeritError
-from meritocracy.intake.record.verify import verify_record
+from meritocracy.intake.commands import verify
 from tests.intake.helpers import APPLICANTS, SCORES, merit
 from tests.tables.forms import rows_of, save
 
@@ -19,7 +19,7 @@ def contents(folder):
 
 
 def failures(record):
-    return " ".join(check.sentence for check in verify_record(record.out, {}) if not check.passed)
+    return " ".join(check.sentence for check in verify(record.out, {}) if check.passed is False)
 
 
 def edit_summary(record, **changes):
@@ -37,17 +37,18 @@ def test_a_changed_input_is_told_apart_from_a_changed_decision(record, tmp_path)
     assert failures(record) == "table.csv has changed since the record was made."
     rows[1][3:6] = ["99"] * 3
     save(rows, tmp_path)
-    assert "decides differently for id A001" in failures(record)
+    assert "'maths' differs for id A001" in failures(record)
     with pytest.raises(MeritError, match="does not match"):
         merit("verify", record.out)
 
 
 def test_edited_outputs_are_caught(record):
+    edit_summary(record, utility=99)
+    assert "not 99" in failures(record)
     path = record.out / "decisions.csv"
     path.write_bytes(path.read_bytes().replace(b"A001,0", b"A001,1"))
     (record.out / "report.html").unlink()
-    edit_summary(record, utility=99)
-    for expected in ("decisions.csv has changed", "for id A001", "report.html is missing", "not 99"):
+    for expected in ("decisions.csv has changed", "for id A001", "report.html is missing"):
         assert expected in failures(record)
 
 
@@ -64,7 +65,11 @@ def test_a_record_can_move_with_its_input_or_be_told_where_that_is(record, tmp_p
 
 @pytest.mark.parametrize(
     ("changes", "message"),
-    [({"format_version": 2}, "Upgrade"), ({"format": None}, "not written by"), ({"settings": {}}, "damaged")],
+    [
+        ({"format_version": 3}, "Upgrade"),
+        ({"format": None}, "not written by"),
+        ({"settings": {"seats": "x"}}, "damaged .settings.seats"),
+    ],
 )
 def test_a_summary_that_cannot_be_used(record, changes, message):
     edit_summary(record, **changes)

@@ -73,12 +73,15 @@ def test_bad_options(select, tmp_path, options, message):
     assert not (tmp_path / "out").exists()
 
 
-@pytest.mark.parametrize(
-    ("cell", "message"), [("", "missing"), ("maybe", "neither yes or no"), ("2", "0 to 1")]
-)
+@pytest.mark.parametrize(("cell", "message"), [("maybe", "neither yes or no"), ("2", "0 to 1")])
 def test_bad_decisions(audit, cell, message):
     with pytest.raises(MeritError, match=f"row 3.*{message}"):
         audit([["id", "x", "d"], ["a", 1, 1], ["b", 2, cell]], "--id id --outcomes x --decision d")
+
+
+def test_a_blank_among_yes_and_no_is_a_missing_decision(audit):
+    with pytest.raises(MeritError, match="row 3.*missing"):
+        audit([["id", "x", "d"], ["a", 1, 1], ["b", 2, ""], ["c", 3, 0]], "--id id --outcomes x --decision d")
 
 
 def test_an_audit_needs_a_decision(audit):

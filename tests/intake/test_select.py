@@ -107,15 +107,14 @@ def test_an_empty_group_cell_is_reported_and_distorts_nothing(select):
 
 def test_groups_that_look_alike_are_reported(select):
     rows = [["id", "x", "g"], ["a", 1, "female"], ["b", 2, "female."], ["c", 3, "male"]]
-    assert "'female' and 'female.'" in select(rows, "--id id --outcomes x --seats 1 --group g").printed
+    assert "'female.' may be 'female'" in select(rows, "--id id --outcomes x --seats 1 --group g").printed
 
 
 def test_a_stray_label_under_parity_is_reported(select):
     rows = rows_of(APPLICANTS)
-    rows[1][2] = "pubic"
+    rows[1][2] = "home"
     assert (
-        "steer the whole cohort: 'pubic' (1)"
-        in select(rows, SCORES, "--seats 30 --parity school=0.1").printed
+        "steer the whole cohort: 'home' (1)" in select(rows, SCORES, "--seats 30 --parity school=0.1").printed
     )
 
 

@@ -24,7 +24,7 @@ def rows_of(path):
 
 
 def read(path, expect=(), **options):
-    return read_table(path, ReadOptions(**{"version_1": False} | options), expect)
+    return read_table(path, ReadOptions(**options), expect)
 
 
 def read_text(folder, text, expect=(), **options):

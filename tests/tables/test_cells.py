@@ -14,7 +14,7 @@ NAN = np.nan
 def column(tmp_path):
     def read(cells, header="x", delimiter=";", **options):
         rows = [["id", header], *([f"r{i}", cell] for i, cell in enumerate(cells))]
-        return read_table(save(rows, tmp_path, delimiter=delimiter), ReadOptions(**options, version_1=False))
+        return read_table(save(rows, tmp_path, delimiter=delimiter), ReadOptions(**options))
 
     return read
 
@@ -216,7 +216,6 @@ def test_a_list_lends_no_decimal_mark(tmp_path):
     text = 'id,gpa,panels\nA,3.875,"1,2"\nB,4,"12,3"\nC,3,1\n'
     for expect in (["gpa"], ["gpa", "panels"]):
         assert list(read_text(tmp_path, text, expect).numbers("gpa")) == [3.875, 4, 3]
-    assert read_text(tmp_path, text, version_1=True).numbers("gpa")[0] == 3875
 
 
 @pytest.mark.parametrize(

@@ -1,26 +1,27 @@
 """Everything that is worked out about one cohort, whether chosen here or audited."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from meritocracy.intake.cohort.best import Best, find_best, utility_of
+from meritocracy.intake.clock import Clock
+from meritocracy.intake.cohort.best import Best, find_best
 from meritocracy.intake.cohort.reasons import Reasons, explain
-from meritocracy.intake.cohort.swaps import Closest, Swaps, swaps_for
-from meritocracy.intake.inputs.pool import Pool, load_pool
-from meritocracy.intake.inputs.settings import Settings
-from meritocracy.tables import Problems
-from meritocracy.utilities import LogLinear
+from meritocracy.intake.cohort.swaps import DecisionSwaps, Swaps, swaps_for
+from meritocracy.intake.inputs.pool import Pool
+from meritocracy.lot import ranking
+
+_SECONDS_EACH = 3e-5  # To explain an applicant's result and write it down.
 
 
 @dataclass(frozen=True)
 class Assessment:
-    settings: Settings
+    """Of the eligible, in the pool's order."""
+
     pool: Pool
-    u: LogLinear
     best: Best
     swaps: Swaps
-    closest: Closest
     reasons: Reasons
 
     @property
@@ -32,20 +33,30 @@ class Assessment:
         return self.chances >= 0.5
 
     @property
+    def waits_for_money(self) -> bool:
+        """Whether it is a budget, and not the seats, that keeps the next applicant out."""
+        has_seats = self.pool.seats is None or self.selected.sum() < self.pool.seats
+        return has_seats and any(purse.is_total for purse in self.pool.rules.purses)
+
+    @cached_property
     def waiting_list(self) -> np.ndarray:
-        """Those left out who have not declined, by what each would add to the cohort, then by lot."""
-        waiting = np.flatnonzero(~self.selected & ~self.pool.declined)
-        worth = self.swaps.contributions[waiting]
-        return waiting[np.lexsort([self.pool.lot[waiting], -np.round(worth / self.swaps.tie)])]
+        """Those left out who could be taken, by what each would add (for the money, if that is short)."""
+        pool, worth = self.pool, self.swaps.contributions / self.swaps.tie
+        waiting = ~self.selected & ~pool.applicants.declined
+        for purse in pool.rules.purses:
+            if purse.limit is not None:
+                waiting &= purse.amounts <= purse.limit
+        if self.waits_for_money:
+            amounts = next(purse.amounts for purse in pool.rules.purses if purse.is_total)
+            worth = worth / np.maximum(amounts / (amounts.mean() or 1), 1e-9)
+        people = np.flatnonzero(waiting)
+        return people[ranking(np.round(worth[people]), pool.applicants.lot[people])]
 
 
-def assess(settings: Settings, problems: Problems) -> Assessment:
-    pool = load_pool(settings, problems)
-    u = utility_of(pool.outcomes, settings)
-    best = find_best(u, pool, settings)
-    swaps: Swaps = best.standing.swaps
-    closest = best.standing.closest
-    if pool.decision is not None:
-        swaps = swaps_for(u, pool.decision, pool.commitments + pool.rules)
-        closest = swaps.closest()
-    return Assessment(settings, pool, u, best, swaps, closest, explain(pool, best))
+def assess(pool: Pool, clock: Clock) -> Assessment:
+    clock.reserve(_SECONDS_EACH * len(pool.everyone))
+    best = find_best(pool, clock)
+    clock.doing = "finding each applicant's reason"
+    of_best, decision = DecisionSwaps(best.u, best.selected, pool.rules.all), pool.applicants.decision
+    swaps = of_best if decision is None else swaps_for(best.u, decision, pool.rules.all)
+    return Assessment(pool, best, swaps, explain(pool, best, of_best))

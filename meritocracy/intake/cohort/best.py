@@ -1,18 +1,23 @@
-"""The best cohort under the rules, what each rule cost, and how much rests on the model."""
+"""The best cohort under the rules, and the other cohorts that explain it."""
 
 import warnings
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
-from meritocracy.intake.cohort.swaps import DecisionSwaps
-from meritocracy.intake.cohort.ties import Standing, settle_ties, standing_of
+from meritocracy.errors import MeritError
+from meritocracy.intake.clock import Clock
 from meritocracy.intake.inputs.pool import Pool
-from meritocracy.intake.inputs.rules import CountingRule
 from meritocracy.intake.inputs.settings import Settings
 from meritocracy.optimum import Selection, select
-from meritocracy.utilities import LogLinear
+from meritocracy.optimum.conflicts import Filling, changes_to_fill
+from meritocracy.optimum.ties import Ties, tied_applicants
+from meritocracy.rules import Quota, Rule
+from meritocracy.utilities import Linear, LogLinear
+
+_FOR_THE_BEST = 0.85  # Of the time. The rest is for explaining it.
 
 
 class Lifted(NamedTuple):
@@ -23,61 +28,143 @@ class Lifted(NamedTuple):
     optimal: bool
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Best:
-    standing: Standing
+    u: Linear | LogLinear
     proof: Selection
+    ties: Ties
     without_each: list[Lifted]  # In the order of the pool's rules.
     without_all: Lifted
-    refit_changes: np.ndarray | None  # The share of refitted models under which each result differs.
+    filling: Filling | None  # What would fill the seats that the rules leave empty.
+    by_total: Selection | None  # The choice of the weighted total, where that is not the utility.
+    refits: list[np.ndarray]  # The best cohort under each refitted model.
 
     @property
     def selected(self) -> np.ndarray:
-        return self.standing.selected
+        return self.proof.selected
+
+    @property
+    def refit_changes(self) -> np.ndarray | None:
+        """The share of refitted models under which each result differs."""
+        return np.mean(np.array(self.refits) != self.selected, axis=0) if self.refits else None
 
 
-def utility_of(outcomes: np.ndarray, settings: Settings) -> LogLinear:
-    return LogLinear(outcomes, cost=settings.cost or 0.0, weights=settings.weights)
+def fills_seats(settings: Settings) -> bool:
+    """With seats alone only the order of weighted totals is meant, so a negative one leaves no seat empty."""
+    return settings.is_sum and settings.cost is None and not settings.budgets
 
 
-def find_best(u: LogLinear, pool: Pool, settings: Settings) -> Best:
-    def solve(u: LogLinear, rules: list[CountingRule]) -> Selection:
+class Chooser:
+    """Searches of one pool, all within one time limit."""
+
+    def __init__(self, pool: Pool, clock: Clock) -> None:
+        self._pool, self._clock, self._open = pool, clock, ~pool.applicants.declined
+
+    def best(self, u: Linear | LogLinear, rules: list[Rule], share: float = 1.0) -> Selection:
+        """It keeps the commitments beside the `rules`, and takes at most a `share` of the time left."""
+        seats, fills = min(self._pool.seats or 0, self._open.sum()), fills_seats(self._pool.settings)
+        found = self.search(u, rules, share)
+        if fills and found.selected.sum() < seats:
+            fullest = self.search(Linear(self._open[:, None], cost=0), rules, share / 2)
+            if fullest.selected.sum() > found.selected.sum():
+                found = self.search(u, [*rules, self.at_least(fullest.selected.sum())], share)
+            found = replace(found, optimal=found.optimal and fullest.optimal)
+        return found
+
+    def search(self, u: Linear | LogLinear, rules: list[Rule], share: float = 1.0) -> Selection:
+        pool = self._pool
         with warnings.catch_warnings(
             action="ignore", category=UserWarning
         ):  # Its `note` is reported instead.
-            constraints = [rule.rule for rule in pool.commitments + rules]
             # The pool already stands in the order of the lot.
-            return select(u, pool.seats, constraints, seed=None, time_limit=settings.time_limit)
+            return select(u, pool.seats, pool.rules.commitments + rules, None, share * self._clock.left)
 
-    proof = solve(u, pool.rules)
-    binding = pool.commitments + pool.rules
+    def at_least(self, count: int) -> Rule:
+        return Quota(np.ones(len(self._open), bool), minimum=int(count), name="the seats to fill")
+
+
+def find_best(pool: Pool, clock: Clock) -> Best:
+    chooser, rules, applicants = Chooser(pool, clock), pool.rules.chosen, pool.applicants
+    u = pool.scoring.utility(applicants.outcomes)
+    clock.doing = "searching for the best cohort"
+    proof = chooser.best(u, rules, _FOR_THE_BEST)
     if _audited_is_best(u, pool, proof):
-        standing = standing_of(DecisionSwaps(u, np.asarray(pool.decision), binding))
-    else:
-        standing = settle_ties(u, proof.selected, binding)
+        proof = replace(proof, selected=np.asarray(applicants.decision) == 1)
+    size, kept = int(proof.selected.sum()), pool.rules.all
 
-    def lifting(lifted: list[CountingRule]) -> Lifted:
-        kept = [rule for rule in pool.rules if rule not in lifted]
-        found = solve(u, kept) if lifted else proof
-        if not all(rule.rule.holds(found.selected) for rule in lifted):
-            selected = settle_ties(u, found.selected, pool.commitments + kept).selected
-            if not all(rule.rule.holds(selected) for rule in lifted):
-                return Lifted(selected, max(found.utility - proof.utility, 0.0), found.optimal)
-        return Lifted(standing.selected, 0.0, found.optimal)
+    clock.doing = "looking for ties"
+    ties = Ties(np.zeros(u.n, bool), complete=False)
+    if proof.optimal:
+        filled = [chooser.at_least(size)] * fills_seats(pool.settings)
+        ties = tied_applicants(u, pool.seats, kept + filled, proof.selected, clock.left / 3)
 
-    without_all = lifting(pool.rules)
-    alone = len(pool.rules) == 1 or without_all.selected is standing.selected
-    without_each = [without_all if alone else lifting([rule]) for rule in pool.rules]
+    def lifting(lifted: list[Rule], share: float) -> Lifted:
+        with suppress(MeritError):  # No time was left.
+            found = (
+                chooser.best(u, [rule for rule in rules if rule not in lifted], share) if lifted else proof
+            )
+            if all(rule.holds(found.selected) for rule in lifted):
+                return Lifted(proof.selected, 0.0, found.optimal and proof.optimal)
+            return Lifted(
+                found.selected, max(found.utility - proof.utility, 0.0), found.optimal and proof.optimal
+            )
+        return Lifted(proof.selected, 0.0, optimal=False)
 
-    refit_changes = None
-    if pool.history and settings.refits:
-        refits = (np.maximum(predicted, 0) for predicted in pool.history.model.refitted(settings.refits))
-        cohorts = [solve(utility_of(predicted, settings), pool.rules).selected for predicted in refits]
-        refit_changes = np.mean(np.array(cohorts) != standing.selected, axis=0)
-    return Best(standing, proof, without_each, without_all, refit_changes)
+    clock.doing = "working out what the rules cost"
+    without_all, without_each = lifting(rules, 1 / 2), []
+    for position, rule in enumerate(rules):
+        if len(rules) == 1 or without_all.selected is proof.selected:
+            without_each.append(without_all)
+        elif proof.optimal and clock.left:
+            without_each.append(lifting([rule], 1 / (len(rules) - position + 1)))
+        else:
+            without_each.append(Lifted(proof.selected, 0.0, optimal=False))
+
+    filling, wanted = None, int(without_all.selected.sum())
+    if pool.seats is not None and size < wanted and not pool.settings.budgets:
+        clock.doing = "working out what would fill the seats"
+        filling = changes_to_fill(u.n, wanted, rules, clock.left / 2, pool.rules.commitments)
+
+    clock.doing = "comparing with the weighted total"
+    by_total = (
+        _by_total(pool, chooser, proof) if isinstance(u, LogLinear) and proof.optimal and clock.left else None
+    )
+
+    clock.doing = "refitting the model"
+    refits = []
+    for predicted in applicants.history.refitted(pool.settings.refits) if applicants.history else ():
+        with suppress(MeritError):
+            if clock.left and (found := chooser.best(pool.scoring.utility(predicted), rules)).optimal:
+                refits.append(found.selected)
+    return Best(
+        u=u,
+        proof=proof,
+        ties=ties,
+        without_each=without_each,
+        without_all=without_all,
+        filling=filling,
+        by_total=by_total,
+        refits=refits,
+    )
 
 
-def _audited_is_best(u: LogLinear, pool: Pool, proof: Selection) -> bool:
-    if pool.decision is None or not np.isin(pool.decision, (0, 1)).all() or pool.broken_by(pool.decision):
+def _by_total(pool: Pool, chooser: Chooser, proof: Selection) -> Selection | None:
+    """As many people under the same rules, or, under a budget, as many as it pays for."""
+    total, size = pool.scoring.weighted_total(pool.applicants.outcomes), int(proof.selected.sum())
+    as_many = Quota(np.ones(total.n, bool), size, size, "as many")
+    free = pool.settings.budgets and not pool.settings.cost
+    if len(total.weights) == 1 or not size:
+        return proof
+    with suppress(MeritError):
+        found = chooser.search(total, pool.rules.chosen + ([] if free else [as_many]), 1 / 2)
+        if found.optimal:
+            return proof if total(proof.selected) >= found.utility - 1e-12 * abs(found.utility) else found
+    return None
+
+
+def _audited_is_best(u: Linear | LogLinear, pool: Pool, proof: Selection) -> bool:
+    decision = pool.applicants.decision
+    if decision is None or not np.isin(decision, (0, 1)).all() or pool.broken_by(decision):
         return False
-    return u(pool.decision) >= proof.utility - 1e-14 * (1 + abs(proof.utility))
+    full = not fills_seats(pool.settings) or decision.sum() >= proof.selected.sum()
+    return full and u(decision) >= proof.utility - 1e-14 * (1 + abs(proof.utility))

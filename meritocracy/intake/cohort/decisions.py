@@ -1,83 +1,51 @@
-"""The rows of decisions.csv."""
-
-import csv
-import io
+"""The rows of decisions.csv, in the order of the sheet."""
 
 import numpy as np
 
 from meritocracy.intake.cohort.assessment import Assessment
 from meritocracy.intake.cohort.swaps import NOBODY
-
-Columns = dict[str, list[str]]
-_FORMULA_STARTS = ("=", "+", "-", "@")
+from meritocracy.intake.inputs.pool import Pool
+from meritocracy.intake.record.checks import INELIGIBLE
+from meritocracy.intake.record.columns import Columns, Numbers, notes_on, values_used
 
 
 def decision_columns(found: Assessment) -> Columns:
-    """Text for every cell, with the applicants back in the order of their file."""
-    pool, n, refits = found.pool, len(found.pool.ids), found.best.refit_changes
-    order, nothing = np.argsort(pool.row_numbers), np.full(n, np.nan)
-    place = nothing.copy()
-    if pool.decision is None:
-        waiting = found.waiting_list
-        place[waiting] = np.arange(1, len(waiting) + 1)
-    margins = np.where(np.abs(found.closest.gain) <= found.swaps.tie, 0, -found.closest.gain)
-
-    def numbers(values: np.ndarray, digits: int = 6) -> list[str]:
-        distinct, codes = np.unique(values[order].astype(float), return_inverse=True)
-        cells = [f"{value:.{digits}g}" if abs(value) < np.inf else "" for value in distinct.tolist()]
-        return np.array(cells, object)[codes].tolist()
-
-    def texts(values: np.ndarray) -> list[str]:
-        return values[order].tolist()
-
+    pool, closest, refits = found.pool, found.swaps.closest, found.best.refit_changes
+    everyone, applicants = pool.everyone, pool.applicants
+    scored, place = ~np.isnan(applicants.outcomes).any(axis=1), np.full(len(applicants), np.nan)
+    if everyone.decision is None:
+        place[found.waiting_list] = np.arange(1, len(found.waiting_list) + 1)
+    margins = np.where(np.abs(closest.gain) <= found.swaps.tie, 0, -closest.gain)
+    chances = pool.for_everyone(found.chances, 0) if everyone.decision is None else everyone.decision
+    changes = pool.for_everyone(np.full(len(applicants), np.nan) if refits is None else refits, np.nan)
     return (
-        {
-            "id": texts(pool.ids),
-            "selected": numbers(found.selected),
-            "basis": texts(found.reasons.basis),
-            "reason": texts(found.reasons.sentence),
-            "contribution": numbers(found.swaps.contributions),
-            "margin": numbers(margins),
-            "closest_swap": texts(
-                np.where(found.closest.partner == NOBODY, "", pool.ids[found.closest.partner])
-            ),
-            "waiting_list": numbers(place, 12),
-            "lot": numbers(pool.lot, 12),
-            "probability": numbers(found.chances, 12),
-            "in_best": numbers(found.best.selected),
-            "refit_changes": numbers(nothing if refits is None else refits),
-            "notes": texts(_notes(found)),
-        }
+        result_columns(pool, chances, found.reasons.basis, found.reasons.sentence)
         | {
-            f"outcome:{name}": numbers(own, 10)
-            for name, own in zip(found.settings.outcomes, pool.outcomes.T, strict=True)
+            "contribution": Numbers(
+                pool.for_everyone(np.where(scored, found.swaps.contributions, np.nan), np.nan)
+            ),
+            "margin": Numbers(pool.for_everyone(margins, np.nan)),
+            "closest_swap": pool.for_everyone(
+                np.where(closest.partner == NOBODY, "", applicants.ids[closest.partner]), ""
+            ).tolist(),
+            "waiting_list": Numbers(pool.for_everyone(place, np.nan), 12),
+            "lot": Numbers(everyone.lot, 12),
+            "probability": Numbers(chances, 12),
+            "in_best": Numbers(pool.for_everyone(found.best.selected, 0)),
+            "refit_changes": Numbers(changes),
+            "notes": notes_on(everyone, {"result changes when the model is refitted": changes > 0}),
         }
-        | {f"group:{own.column}": texts(np.array(own.labels, object)[own.codes]) for own in pool.groupings}
+        | values_used(everyone, pool.settings)
     )
 
 
-def as_csv(columns: Columns) -> bytes:
-    """Excel runs cells that start like formulas, and garbles accents unless there is a byte-order mark."""
-    guarded = [
-        [f"'{cell}" if cell.startswith(_FORMULA_STARTS) else cell for cell in cells]
-        if name in ("id", "closest_swap", "notes") or name.startswith("group:")
-        else cells
-        for name, cells in columns.items()
-    ]
-    file = io.StringIO()
-    writer = csv.writer(file)
-    writer.writerow(columns)
-    writer.writerows(zip(*guarded, strict=True))
-    text = file.getvalue()
-    return text.encode("ascii" if text.isascii() else "utf-8-sig")
-
-
-def _notes(found: Assessment) -> np.ndarray:
-    pool, refits = found.pool, found.best.refit_changes
-    remarks = {} if refits is None else {"result changes when the model is refitted": refits > 0}
-    remarks |= pool.history.notes if pool.history else {}
-    remarks |= {f"{own.column} is empty": ~own.known[own.codes] for own in pool.groupings}
-    notes = np.full(len(pool.ids), "", object)
-    for remark, people in remarks.items():
-        notes[people] = [f"{earlier}; {remark}" if earlier else remark for earlier in notes[people]]
-    return notes
+def result_columns(pool: Pool, chances: np.ndarray, basis: np.ndarray, reason: np.ndarray) -> Columns:
+    """The first four columns. `chances` are everyone's, and the reasons are those of the eligible."""
+    everyone, reasons = pool.everyone, pool.for_everyone(reason, "")
+    reasons[~everyone.eligible] = [f"Not eligible: {unmet}." for unmet in everyone.unmet[~everyone.eligible]]
+    return {
+        "id": everyone.ids.tolist(),
+        "selected": Numbers(chances >= 0.5),
+        "basis": pool.for_everyone(basis, INELIGIBLE).tolist(),
+        "reason": reasons.tolist(),
+    }

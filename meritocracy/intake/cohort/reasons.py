@@ -4,9 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from meritocracy.intake.cohort.best import Best
+from meritocracy.intake.cohort.best import Best, fills_seats
+from meritocracy.intake.cohort.moves import row_codes
+from meritocracy.intake.cohort.swaps import NOBODY, Swaps
 from meritocracy.intake.inputs.pool import Pool
-from meritocracy.intake.inputs.rules import row_codes
+from meritocracy.intake.inputs.rules import money
+from meritocracy.intake.record.checks import INELIGIBLE
 
 NARROW = 0.01  # Of what an average member brings.
 
@@ -14,11 +17,13 @@ BASES = {
     "clear": "Clearly in or out",
     "narrow": "Narrowly in or out",
     "rule": "Decided by a rule",
+    "budget": "Does not fit the budget",
     "lot": "Decided by lot",
     "tie": "Tied",
     "unsettled": "Unsettled",
     "offered": "Offer already made",
     "declined": "Declined",
+    INELIGIBLE: "Not eligible",
     "differs": "Differs from the best cohort",
     "chance": "Left to chance",
 }
@@ -33,38 +38,74 @@ class Reasons(NamedTuple):
         self.sentence[people & inside], self.sentence[people & ~inside] = if_in, if_out
 
 
-def explain(pool: Pool, best: Best) -> Reasons:
-    """Later reasons overrule earlier ones."""
-    inside, swaps, n = best.selected, best.standing.swaps, len(pool.ids)
-    reasons = Reasons(np.empty(n, object), np.empty(n, object))
+def explain(pool: Pool, best: Best, swaps: Swaps) -> Reasons:
+    """`swaps` are those of the best cohort. Later reasons overrule earlier ones."""
+    applicants, inside = pool.applicants, best.selected
+    reasons = Reasons(np.empty(len(inside), object), np.empty(len(inside), object))
+    if best.proof.optimal:
+        _give_margins(reasons, pool, best, swaps)
+    else:
+        reasons.give(
+            np.ones(len(inside), bool),
+            "unsettled",
+            inside,
+            "Unsettled: in the best cohort found, but time ran out before it was proved the best.",
+            "Unsettled: not in the best cohort found, but time ran out before it was proved the best.",
+        )
     reasons.give(
-        np.ones(n, bool),
+        swaps.closest.gain > swaps.tie,
+        "unsettled",
+        inside,
+        "Unsettled: the search stopped while an allowed swap could still improve on them.",
+        "Unsettled: the search stopped while an allowed swap could still bring them in.",
+    )
+    reasons.give(applicants.offered, "offered", inside, "In: the offer was already made.", "")
+    reasons.give(applicants.declined, "declined", inside, "", "Out: declined or withdrew.")
+    if applicants.decision is not None:
+        _compare(reasons, applicants.decision, inside)
+    return reasons
+
+
+def _give_margins(reasons: Reasons, pool: Pool, best: Best, swaps: Swaps) -> None:
+    inside, closest = best.selected, swaps.closest
+    has_seats = pool.seats is None or inside.sum() < pool.seats
+    can_flip = np.where(inside, not fills_seats(pool.settings), has_seats) & swaps.moves.allow_flips()
+    flip_loss = np.where(can_flip, np.abs(swaps.contributions), np.inf)
+    reasons.give(
+        np.ones(len(inside), bool),
         "clear",
         inside,
         "Clearly in: any allowed swap would weaken the cohort.",
         "Clearly out: any allowed swap would weaken the cohort.",
     )
-    can_flip = inside | (pool.seats is None or inside.sum() < pool.seats)
-    flip_loss = np.where(can_flip, np.abs(swaps.contributions), np.inf)
-    loss = np.minimum(-best.standing.closest.gain, flip_loss if swaps.u.cost else np.inf)
     reasons.give(
-        loss < NARROW * swaps.u.weights.sum() / max(inside.sum(), 1),
+        closest.partner == NOBODY,
+        "clear",
+        inside,
+        "Clearly in: there is nobody who could take their place.",
+        "Clearly out: there is nobody whose place they could take.",
+    )
+    _give_budget(reasons, pool, swaps, has_seats)
+    reasons.give(
+        np.minimum(-closest.gain, flip_loss if swaps.u.cost else np.inf) < NARROW * swaps.typical,
         "narrow",
         inside,
         "Narrowly in: a cohort without them would be almost as good.",
         "Narrowly out: a cohort with them would be almost as good.",
     )
+    adds_nothing, has_equal = flip_loss <= swaps.tie, np.abs(closest.gain) <= swaps.tie
     reasons.give(
-        flip_loss <= swaps.tie,
+        adds_nothing,
         "tie",
         inside,
         "Tied: the cohort is as good without them.",
         "Tied: they would add nothing to the cohort.",
     )
     _give_rules(reasons, pool, best)
-    if pool.decision is None:
+    tied = has_equal | (best.ties.tied & ~adds_nothing)
+    if pool.applicants.decision is None:
         reasons.give(
-            best.standing.tied,
+            tied,
             "lot",
             inside,
             "Decided by lot: in, although an equally good cohort leaves them out.",
@@ -72,38 +113,45 @@ def explain(pool: Pool, best: Best) -> Reasons:
         )
     else:
         reasons.give(
-            best.standing.tied,
+            tied,
             "tie",
             inside,
             "Tied: the best cohort would be as good without them.",
             "Tied: the best cohort would be as good with them.",
         )
-    reasons.give(
-        best.standing.closest.gain > swaps.tie,
-        "unsettled",
-        inside,
-        "Unsettled: the search stopped while an allowed swap could still improve on them.",
-        "Unsettled: the search stopped while an allowed swap could still bring them in.",
-    )
-    reasons.basis[pool.offered], reasons.sentence[pool.offered] = "offered", "In: the offer was already made."
-    reasons.basis[pool.declined], reasons.sentence[pool.declined] = "declined", "Out: declined."
-    if pool.decision is not None:
-        _compare(reasons, pool.decision, inside)
-    return reasons
+
+
+def _give_budget(reasons: Reasons, pool: Pool, swaps: Swaps, has_seats: bool) -> None:
+    """Those who would be worth a seat, were it not for what they ask."""
+    inside = swaps.chances == 1
+    for purse in (purse for purse in pool.rules.purses if purse.is_total and purse.limit is not None):
+        left = round(purse.limit - purse.amounts[inside].sum(), 6)
+        wanted = swaps.contributions > swaps.tie if has_seats else swaps.unruled.gain > swaps.tie
+        people = ~inside & wanted & (purse.amounts > left)
+        reasons.basis[people] = "budget"
+        reasons.sentence[people] = (
+            f"Out for want of money: they ask for more than the {money(left)} that is left, "
+            "and making room would weaken the cohort."
+        )
+        reasons.sentence[people & (purse.amounts > purse.limit)] = (
+            "Out: they ask for more than the whole budget."
+        )
 
 
 def _give_rules(reasons: Reasons, pool: Pool, best: Best) -> None:
-    changed = [lifted.selected != best.selected for lifted in best.without_each]
-    together = best.without_all.selected != best.selected
-    patterns = row_codes([*changed, together], len(pool.ids))
+    *changed, together = (
+        (lifted.selected != best.selected) & lifted.optimal
+        for lifted in (*best.without_each, best.without_all)
+    )
+    patterns, rules = row_codes([*changed, together], len(together)), pool.rules.chosen
     for pattern, person in zip(*np.unique(patterns, return_index=True), strict=True):
-        names = [rule.name for rule, own in zip(pool.rules, changed, strict=True) if own[person]]
+        names = [rule.name for rule, own in zip(rules, changed, strict=True) if own[person]]
         if names:
             cause = (
                 f"the rule {' and the rule '.join(names)}: without {'it' if len(names) == 1 else 'any one'}"
             )
         elif together[person]:
-            cause = f"the rules together ({'; '.join(rule.name for rule in pool.rules)}): without them"
+            cause = f"the rules together ({'; '.join(rule.name for rule in rules)}): without them"
         else:
             continue
         sentences = (f"Decided by {cause} they would be {other}." for other in ("out", "in"))

@@ -1,111 +1,202 @@
-"""The figures of summary.json."""
+"""Working out the figures of summary.json."""
 
+import math
 from collections import Counter
-from typing import Any
+from dataclasses import asdict
 
 import numpy as np
 
+from meritocracy.intake.cohort import figures
 from meritocracy.intake.cohort.assessment import Assessment
-from meritocracy.intake.cohort.best import Lifted
+from meritocracy.intake.cohort.best import Best, Lifted
+from meritocracy.intake.cohort.comparisons import compare_groups
 from meritocracy.intake.cohort.reasons import BASES
+from meritocracy.intake.inputs.applicants import Applicants
 from meritocracy.intake.inputs.groups import NO_GROUP, Grouping
+from meritocracy.intake.inputs.pool import Pool
+from meritocracy.intake.inputs.rules import describe
 from meritocracy.measures import dev_local, dev_removal, dev_swap, expected_utility
+from meritocracy.tables import fold
 
-Summary = dict[str, Any]
 SWAPS_LISTED = 10
 
 
-def summarise(found: Assessment) -> Summary:
-    pool, best, u, chances = found.pool, found.best, found.u, found.chances
-    utility, deviation = expected_utility(u, chances), dev_swap(u, chances)
-    best_utility = expected_utility(u, best.selected)
-    bases = Counter(found.reasons.basis)
-    return {
-        "applicants": u.n,
-        "seats": pool.seats,
-        "selected": int(found.selected.sum()),
-        "expected_selected": float(chances.sum()),
-        "utility": utility,
-        "best_utility": best_utility,
-        "best_selected": int(best.selected.sum()),
-        "upper_bound": max(best.proof.upper_bound, best_utility),
-        "optimal": bool(best.proof.optimal),
-        "dev_swap": float(deviation),
-        "dev_swap_standard_error": float(getattr(deviation, "standard_error", 0)),
-        "dev_local": dev_local(u, chances),
-        "dev_removal": dev_removal(u, chances),
-        "broken": pool.broken_by(chances),
-        "rules": [
-            {"name": rule.name, "found": rule.describe(rule.counts(chances)), **_price(lifted, best.selected)}
-            for rule, lifted in zip(pool.rules, best.without_each, strict=True)
+def summarise_rates(
+    pool: Pool, chances: np.ndarray, bases: list[str], best: Best | None = None
+) -> figures.RateSummary:
+    """`chances` are those of the eligible, and `bases` everyone's."""
+    everyone, applicants, counted = pool.everyone, pool.applicants, Counter(bases)
+    given = pool.for_everyone(chances, 0) if everyone.decision is None else everyone.decision
+    strata = applicants.grouping(pool.settings.within or "")
+    compared = [own for own in applicants.groupings if own is not strata and own.groups]
+    return figures.RateSummary(
+        applicants=len(everyone),
+        ineligible=len(everyone) - len(applicants),
+        seats=pool.seats,
+        selected=int((given >= 0.5).sum()),
+        expected_selected=float(given.sum()),
+        broken=[] if everyone.decision is None else pool.broken_by_audited(),
+        groups=[_rates(grouping, chances, best) for grouping in applicants.groupings],
+        comparisons=[]
+        if everyone.decision is None
+        else [compare_groups(own, chances, strata) for own in compared],
+        budgets=[
+            figures.Spent(
+                name=purse.name,
+                limit=purse.limit,
+                spent=spent,
+                left=None if purse.limit is None else round(purse.limit - spent, 6),
+            )
+            for purse in pool.purses_of_everyone()
+            for spent in [round(math.fsum(purse.amounts * given), 6)]
         ],
-        "all_rules": _price(best.without_all, best.selected),
-        "groups": [_rates(grouping, found) for grouping in pool.groupings],
-        "outcomes": [
-            {
-                "name": name,
-                "pool_mean": float(column.mean()),
-                "cohort_mean": _mean(column, chances),
-                "best_mean": _mean(column, best.selected),
-            }
-            for name, column in zip(found.settings.outcomes, pool.outcomes.T, strict=True)
+        bases={basis: counted[basis] for basis in BASES if counted[basis]},
+        warnings=(_search_warnings(pool, best) if best else []) + pool.warnings,
+        assumptions=pool.assumptions,
+    )
+
+
+def summarise(found: Assessment, bases: list[str]) -> figures.Summary:
+    pool, best, u, chances = found.pool, found.best, found.best.u, found.chances
+    applicants, deviation, best_utility = (
+        pool.applicants,
+        dev_swap(u, chances),
+        expected_utility(u, best.selected),
+    )
+    changes = best.refit_changes
+    return figures.Summary(
+        **vars(summarise_rates(pool, chances, bases, best)),
+        utility=expected_utility(u, chances),
+        best_utility=best_utility,
+        best_selected=int(best.selected.sum()),
+        upper_bound=max(best.proof.upper_bound, best_utility),
+        optimal=bool(best.proof.optimal),
+        ties_settled=bool(best.proof.ties_settled),
+        dev_swap=float(deviation),
+        dev_swap_standard_error=float(getattr(deviation, "standard_error", 0)),
+        dev_local=dev_local(u, chances),
+        dev_removal=dev_removal(u, chances),
+        rules=[
+            figures.RulePrice(
+                name=rule.name, found=describe(rule, chances), **asdict(_price(lifted, best.selected))
+            )
+            for rule, lifted in zip(pool.rules.chosen, best.without_each, strict=True)
         ],
-        "swaps": [
-            swap._asdict() | {"leaving": pool.ids[swap.leaving], "joining": pool.ids[swap.joining]}
-            for swap in found.swaps.most_gainful(found.closest, SWAPS_LISTED)
+        all_rules=_price(best.without_all, best.selected),
+        outcomes=[
+            figures.OutcomeMeans(
+                name=name,
+                pool_mean=_mean(column, np.ones(u.n)),
+                cohort_mean=_mean(column, chances),
+                best_mean=_mean(column, best.selected),
+            )
+            for name, column in zip(pool.settings.outcomes, applicants.outcomes.T, strict=True)
         ],
-        "bases": {basis: bases[basis] for basis in BASES if bases[basis]},
-        "changed_on_refit": None if best.refit_changes is None else int(np.count_nonzero(best.refit_changes)),
-        "model": pool.history.summary if pool.history else None,
-        "warnings": _search_warnings(found) + pool.warnings,
-        "assumptions": pool.assumptions,
-    }
+        swaps=[
+            figures.NamedSwap(
+                leaving=applicants.ids[swap.leaving],
+                joining=applicants.ids[swap.joining],
+                gain=swap.gain,
+                forbidden_by=swap.forbidden_by,
+            )
+            for swap in found.swaps.most_gainful(SWAPS_LISTED)
+        ],
+        weighted_total=_weighted_total(pool, best),
+        reviews=_review_counts(applicants),
+        changed_on_refit=None if changes is None else int(np.count_nonzero(changes)),
+        refits=len(best.refits),
+        model=applicants.history.summary if applicants.history else None,
+    )
 
 
 def _mean(column: np.ndarray, chances: np.ndarray) -> float | None:
-    return float(column @ chances / chances.sum()) if chances.any() else None
+    known = ~np.isnan(column)
+    return float(column[known] @ chances[known] / chances[known].sum()) if chances[known].any() else None
 
 
-def _price(lifted: Lifted, selected: np.ndarray) -> Summary:
-    return {
-        "utility_cost": lifted.gain,
-        "brought_in": int((selected & ~lifted.selected).sum()),
-        "kept_out": int((~selected & lifted.selected).sum()),
-    }
-
-
-def _rates(grouping: Grouping, found: Assessment) -> Summary:
-    chosen, best, free = (
-        np.bincount(grouping.codes, chances)
-        for chances in (found.chances, found.best.selected, found.best.without_all.selected)
+def _price(lifted: Lifted, selected: np.ndarray) -> figures.Price:
+    return figures.Price(
+        utility_cost=lifted.gain,
+        brought_in=int((selected & ~lifted.selected).sum()),
+        kept_out=int((~selected & lifted.selected).sum()),
+        proved=bool(lifted.optimal),
     )
-    rates = (chosen / grouping.sizes)[grouping.known]
-    return {
-        "column": grouping.column,
-        "gap": float(np.ptp(rates)) if len(rates) else 0.0,
-        "rates": [
-            {
-                "group": label or NO_GROUP,
-                "applicants": int(size),
-                "selected": float(chosen[code]),
-                "rate": float(chosen[code] / size),
-                "best_rate": float(best[code] / size),
-                "rate_without_rules": float(free[code] / size),
-            }
-            for code, (label, size) in enumerate(zip(grouping.labels, grouping.sizes, strict=True))
-        ],
-    }
 
 
-def _search_warnings(found: Assessment) -> list[str]:
-    best = found.best
-    warnings = [best.proof.note] if best.proof.note else []
-    if not best.proof.optimal:
+def _review_counts(applicants: Applicants) -> figures.ReviewCounts | None:
+    if applicants.reviews is None or applicants.declined.all():
+        return None
+    reviews = applicants.reviews.take(np.flatnonzero(~applicants.declined))
+    counts = reviews.counts()
+    return figures.ReviewCounts(
+        reviews=int(counts.sum()),
+        reviewers=len(np.unique(reviews.reviewer)),
+        fewest=int(counts.min()),
+        most=int(counts.max()),
+    )
+
+
+def _weighted_total(pool: Pool, best: Best) -> figures.WeightedTotal | None:
+    if best.by_total is None:
+        return None
+    theirs, applicants = best.by_total.selected, pool.applicants
+    return figures.WeightedTotal(
+        instead=sorted(applicants.ids[theirs & ~best.selected], key=fold),
+        dropped=sorted(applicants.ids[best.selected & ~theirs], key=fold),
+        utility_gain=max(best.u(best.selected) - best.u(theirs), 0.0),
+        means={
+            name: _mean(own, theirs)
+            for name, own in zip(pool.settings.outcomes, applicants.outcomes.T, strict=True)
+        },
+    )
+
+
+def _rates(grouping: Grouping, chances: np.ndarray, best: Best | None) -> figures.Rates:
+    chosen = grouping.totals(chances)
+    in_best, free = (
+        grouping.totals(own)
+        for own in ((best.selected, best.without_all.selected) if best else (chances,) * 2)
+    )
+    rates = [
+        figures.Rate(
+            group=group or NO_GROUP,
+            applicants=size,
+            selected=float(chosen[code]),
+            rate=float(chosen[code] / size),
+            best_rate=float(in_best[code] / size) if best else None,
+            rate_without_rules=float(free[code] / size) if best else None,
+        )
+        for code, (group, size) in enumerate(grouping.sizes.items())
+    ]
+    known = [own.rate for own, group in zip(rates, grouping.sizes, strict=True) if group]
+    return figures.Rates(
+        column=grouping.column, gap=float(np.ptp(known or [0])), rates=rates, lists=grouping.lists
+    )
+
+
+def _search_warnings(pool: Pool, best: Best) -> list[str]:
+    proof, warnings = best.proof, [best.proof.note] if best.proof.note else []
+    if not proof.optimal:
+        room = f"a cohort up to {proof.gap:.2g} better in utility" if proof.gap else "a fuller cohort"
         warnings.append(
-            f"The search ended without a proof: a cohort up to {best.proof.gap:.2g} better in utility "
-            "may exist. Another run may differ, and so may the reasons and the rules' costs. "
-            "Raise --time-limit."
+            f"The search ended without a proof: {room} may exist. Another run may differ. Raise --time-limit."
         )
     elif not all(lifted.optimal for lifted in (*best.without_each, best.without_all)):
-        warnings.append("The search for what the rules cost stopped early, so they may cost more than shown.")
+        warnings.append("Time ran out before the cost of every rule was known. Raise --time-limit.")
+    if proof.optimal and not proof.ties_settled and pool.everyone.decision is None:
+        warnings.append(
+            "The tie was not fully settled: there were too many equally good cohorts to compare, so the lot "
+            "may favour another one."
+        )
+    if (filling := best.filling) and not proof.note:
+        size, wanted = proof.selected.sum(), best.without_all.selected.sum()
+        cohort = "best cohort" if proof.optimal else "best cohort found"
+        cause = f"Under the rules the {cohort} fills {size:,} of {pool.seats:,} seats"
+        cause += f"; without them it would fill {wanted:,}."
+        if filling.remedies:
+            change = "The smallest change" if filling.smallest else "A change"
+            cause += f" {change} that lets those be filled: {', or '.join(filling.remedies)}."
+        elif filling.fillable and proof.optimal:
+            cause += " The rules allow that many, but only in a cohort that is no better."
+        warnings.append(cause)
     return warnings

@@ -4,19 +4,24 @@ Two people swap by trading their chances of selection. For a plain decision, one
 """
 
 from abc import ABC, abstractmethod
-from copy import copy
-from typing import NamedTuple, Self
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from meritocracy.intake.inputs.rules import CountingRule, allowed, row_codes
+from meritocracy.intake.cohort.moves import Moves, row_codes
 from meritocracy.measures import gradient
-from meritocracy.utilities import LogLinear
-from meritocracy.utilities.log_linear import totals_of_others
+from meritocracy.measures.estimates import DEFAULT_SAMPLES
+from meritocracy.measures.expectations import expectation
+from meritocracy.measures.margin import Margin
+from meritocracy.policies import SeparableLinear
+from meritocracy.rules import Rule
+from meritocracy.utilities import Linear, LogLinear
 
 NOBODY = -1
 _BLOCK_PAIRS = 1_000_000
 _SCANNED = 64
+_SIMILAR_AMOUNTS = 512
 _PAIRS_WORTH_A_TREE = 5_000_000
 _SHORTLIST = 100
 _PAIRS_TRIED_FOR_CHANCES = 40_000_000
@@ -35,32 +40,52 @@ class Swap(NamedTuple):
 
 
 class Swaps(ABC):
-    def __init__(self, u: LogLinear, chances: np.ndarray, rules: list[CountingRule]) -> None:
-        self.u, self.chances, self.rules = u, chances.astype(float), rules
-        self.cells = row_codes([rule.codes for rule in rules], u.n)
+    def __init__(self, u: Linear | LogLinear, chances: np.ndarray, rules: list[Rule]) -> None:
+        self.u, self.chances = u, chances.astype(float)
+        self.moves = Moves(rules, self.chances)
 
-    @property
+    @cached_property
     def contributions(self) -> np.ndarray:
         return gradient(self.u, self.chances)
 
+    @cached_property
+    def typical(self) -> float:
+        """What an average member brings."""
+        u = self.u
+        if isinstance(u, LogLinear):
+            return float(u.weights.sum() / max(self.chances.sum(), 1))
+        sizes = np.abs(u.outcomes) @ u.weights
+        return float(
+            np.average(sizes, weights=self.chances if self.chances.any() else None) or sizes.max() or 1
+        )
+
     @property
     def tie(self) -> float:
-        """Gains this small beside one person's worth are rounding."""
-        return 1e-11 * self.u.weights.sum() / max(self.chances.sum(), 1)
+        """Gains this small are rounding."""
+        return 1e-11 * self.typical
 
     @abstractmethod
     def gains(self, people: np.ndarray, partners: np.ndarray) -> np.ndarray:
         """The change in utility, people by partners; -inf where their chances are equal."""
 
-    @abstractmethod
+    @cached_property
     def closest(self) -> Closest:
         """For each applicant, the swap that the rules allow and that gains most or loses least."""
+        return self._find_closest()
 
-    def most_gainful(self, closest: Closest, count: int) -> list[Swap]:
+    @cached_property
+    def unruled(self) -> Closest:
+        """The same with no rules at all."""
+        return type(self)(self.u, self.chances, []).closest
+
+    @abstractmethod
+    def _find_closest(self) -> Closest: ...
+
+    def most_gainful(self, count: int) -> list[Swap]:
         """Up to `count` allowed swaps and `count` forbidden ones. Within each list nobody appears twice."""
-        found = self._disjoint(closest, count, permitted=True)
-        if self.rules:
-            found += self._disjoint(type(self)(self.u, self.chances, []).closest(), count, permitted=False)
+        found = self._disjoint(self.closest, count, permitted=True)
+        if self.moves.rules:
+            found += self._disjoint(self.unruled, count, permitted=False)
         return found
 
     def _disjoint(self, closest: Closest, count: int, permitted: bool) -> list[Swap]:
@@ -76,13 +101,12 @@ class Swaps(ABC):
         rows, columns = np.nonzero((gains > self.tie) & (self.chances[leavers, None] > self.chances[joiners]))
         pairs = np.column_stack([leavers[rows], joiners[columns]])
         gains = gains[rows, columns]
-        open_pairs = allowed(self.rules, self.chances, pairs[:, :1], pairs[:, 1:]) == permitted
+        open_pairs = self.moves.allow_swaps(*pairs.T) == permitted
         swaps: list[Swap] = []
         while open_pairs.any() and len(swaps) < count:
             best = np.where(open_pairs, gains, -np.inf).argmax()
             pair = pairs[best]
-            names = [rule.name for rule in self.rules if rule.forbids(self.chances, pair[:1], pair[1:])]
-            swaps.append(Swap(int(pair[0]), int(pair[1]), float(gains[best]), names))
+            swaps.append(Swap(int(pair[0]), int(pair[1]), float(gains[best]), self.moves.forbidding(*pair)))
             open_pairs &= ~np.isin(pairs, pair).any(axis=1)
         return swaps
 
@@ -90,40 +114,24 @@ class Swaps(ABC):
 class DecisionSwaps(Swaps):
     """Exact. By concavity no swap gains more than the difference in worth, which ends searches early."""
 
-    def __init__(self, u: LogLinear, chances: np.ndarray, rules: list[CountingRule]) -> None:
+    def __init__(self, u: Linear | LogLinear, chances: np.ndarray, rules: list[Rule]) -> None:
         super().__init__(u, chances, rules)
-        self._profiles = row_codes([self.cells, *u.outcomes.T], u.n)
-        self._place(self.chances == 1)
-
-    def under(self, selected: np.ndarray) -> Self:
-        """The swaps of another decision on the same pool."""
-        other = copy(self)
-        other._place(selected)
-        return other
-
-    def _place(self, selected: np.ndarray) -> None:
-        u, self._selected, self.chances = self.u, selected, selected.astype(float)
-        self._others = (u.floor + totals_of_others(u.outcomes.T * self._selected)).T
-        worth = (u.outcomes * (u.weights / (u.floor + self.chances @ u.outcomes))).sum(axis=1)
-        self._promise = np.where(self._selected, -worth, worth)
-        # People of one kind have the same outcomes, groups and result.
-        self.kinds = 2 * self._profiles + selected
+        self._selected = self.chances == 1
+        self._margin = Margin(u, self._selected)
+        self._promise = np.where(self._selected, -self._margin.worth, self._margin.worth)
 
     def gains(self, people: np.ndarray, partners: np.ndarray) -> np.ndarray:
         """`people` are on one side and `partners`, shared or a row for each, on the other."""
-        leaving, joining = (people[:, None], partners)[:: 1 if self._selected[people[0]] else -1]
-        total = np.zeros((len(people), partners.shape[-1]))
-        for weight, column, others in zip(self.u.weights, self.u.outcomes.T, self._others.T, strict=True):
-            total += weight * log_ratio(others[leaving], column[leaving], column[joining])
-        return total
+        return self._margin.gains(*(people[:, None], partners)[:: 1 if self._selected[people[0]] else -1])
 
-    def closest(self) -> Closest:
-        n, rules, kinds = self.u.n, self.rules, self.kinds
+    def _find_closest(self) -> Closest:
+        n, moves = self.u.n, self.moves
         found = Closest(np.full(n, NOBODY), np.full(n, -np.inf))
-        cells = 2 * self.cells + self._selected
-        barred = [rule.forbids_between_groups(self.chances) for rule in rules]
+        cells = 2 * moves.cells + self._selected
+        # People of one kind have the same outcomes, groups, amounts and result.
+        kinds = row_codes([cells, *self.u.outcomes.T, *moves.amounts], n)
         # Among equals, the last to get in and the first to miss out come first.
-        turns, first_turn = np.where(self._selected, -1, 1) * np.arange(n), np.full(2 * n, n)
+        turns, first_turn = np.where(self._selected, -1, 1) * np.arange(n), np.full(n, n)
         np.minimum.at(first_turn, kinds, turns)
         speaks_for = np.abs(first_turn[kinds])
         spokesmen = np.flatnonzero(speaks_for == np.arange(n))
@@ -131,33 +139,39 @@ class DecisionSwaps(Swaps):
         for cell in np.unique(cells[spokesmen]):
             people = spokesmen[cells[spokesmen] == cell]
             inside = self._selected[people[0]]
-            eligible = self._selected[spokesmen] != inside
-            for rule, bars in zip(rules, barred, strict=True):
-                eligible &= ~(bars if inside else bars.T)[rule.codes[people[0]]][rule.codes[spokesmen]]
-            self._search(people, spokesmen[eligible], found)
+            partners = spokesmen[self._selected[spokesmen] != inside]
+            parts = [people]
+            if moves.has_amounts:  # Those who ask for about as much have about the same partners.
+                parts = np.array_split(
+                    people[np.lexsort([own[people] for own in moves.amounts])],
+                    1 + len(people) // _SIMILAR_AMOUNTS,
+                )
+            for part in parts:
+                self._search(part, partners[moves.may_suit(part, partners, inside)], found)
         return Closest(found.partner[speaks_for], found.gain[speaks_for])
 
     def _search(self, people: np.ndarray, partners: np.ndarray, found: Closest) -> None:
-        size = 4
+        size, u = 4, self.u
         while len(people) and len(partners):
-            if size > _SCANNED and len(people) * (len(partners) - 1) > _PAIRS_WORTH_A_TREE:
-                self._search_nearby(people, partners, found)
+            slow = size > _SCANNED and len(people) * (len(partners) - 1) > _PAIRS_WORTH_A_TREE
+            if slow and isinstance(u, LogLinear) and not self.moves.has_amounts:
+                self._search_nearby(u, people, partners, found)
                 return
             block, partners = partners[:size], partners[size:]
             for some in _blocks(people, len(block)):
-                _keep_better(found, some, block, self.gains(some, block))
+                allowed = self.moves.amounts_allow(some[:, None], block)
+                _keep_better(found, some, block, np.where(allowed, self.gains(some, block), -np.inf))
             if len(partners):
                 people = people[self._promise[people] + self._promise[partners[0]] > found.gain[people]]
             size *= 2
 
-    def _search_nearby(self, people: np.ndarray, partners: np.ndarray, found: Closest) -> None:
+    def _search_nearby(self, u: LogLinear, people: np.ndarray, partners: np.ndarray, found: Closest) -> None:
         """When many are about equal in worth, the best partner is one with similar outcomes.
 
         As log(1 + x) ≤ x − x²/(2(1 + m)²) for x up to m, a gain is at most a constant less a distance².
         """
         from scipy.spatial import KDTree
 
-        u = self.u
         shares = u.outcomes / (u.floor + self.chances @ u.outcomes)
         places = shares * np.sqrt(u.weights / 2) / (1 + shares.max(axis=0))
         top = self._promise[partners].max()
@@ -178,30 +192,29 @@ class DecisionSwaps(Swaps):
 class ChanceSwaps(Swaps):
     """Gains are exact. In a large pool, partners come from those most out of place and a sample."""
 
-    def __init__(self, u: LogLinear, chances: np.ndarray, rules: list[CountingRule]) -> None:
+    def __init__(self, u: Linear | LogLinear, chances: np.ndarray, rules: list[Rule]) -> None:
         super().__init__(u, chances, rules)
-        self._slopes = self.contributions
-        self._overlap = u.integrals.overlap_factors(self.chances, np.arange(u.n))
+        self._whole_swap = expectation(u, SeparableLinear(chances), DEFAULT_SAMPLES, 0).swap_gains(
+            np.arange(u.n)
+        )
 
     def gains(self, people: np.ndarray, partners: np.ndarray) -> np.ndarray:
-        """Utility is linear in each chance, so first and mixed second derivatives give the exact change."""
+        """Trading chances moves their difference from one to the other."""
         moved = self.chances[people, None] - self.chances[partners]
-        slope = self._slopes[partners] - self._slopes[people, None]
-        gains = moved * (slope + moved * (self._overlap[people] @ self._overlap[partners].T))
-        return np.where(moved == 0, -np.inf, gains)
+        return np.where(moved == 0, -np.inf, moved * self._whole_swap(people, partners))
 
-    def closest(self) -> Closest:
+    def _find_closest(self) -> Closest:
         """The best partner if the rules allow that swap, else the best within the applicant's own groups."""
-        n, cells, partners = self.u.n, self.cells, self._candidates()
+        n, moves, partners = self.u.n, self.moves, self._candidates()
         anyone, alike = (Closest(np.full(n, NOBODY), np.full(n, -np.inf)) for _ in range(2))
         for people in _blocks(np.arange(n), len(partners)):
             gains = self.gains(people, partners)
             _keep_better(anyone, people, partners, gains)
-            if self.rules:
-                gains[cells[people, None] != cells[partners]] = -np.inf
+            if moves.rules:
+                gains[moves.cells[people, None] != moves.cells[partners]] = -np.inf
+                gains[~moves.amounts_allow(people[:, None], partners)] = -np.inf
                 _keep_better(alike, people, partners, gains)
-                permitted = allowed(self.rules, self.chances, people[:, None], anyone.partner[people, None])
-                barred = people[~permitted]
+                barred = people[~moves.allow_swaps(people, anyone.partner[people])]
                 anyone.partner[barred], anyone.gain[barred] = alike.partner[barred], alike.gain[barred]
         return anyone
 
@@ -210,21 +223,15 @@ class ChanceSwaps(Swaps):
         if n * n <= _PAIRS_TRIED_FOR_CHANCES:
             return np.arange(n)
         third = max(_PAIRS_TRIED_FOR_CHANCES // (3 * n), _SHORTLIST)
-        deserved = np.sort(self.chances)[self._slopes.argsort().argsort()]
-        spread = np.abs(self._slopes - np.median(self._slopes))
+        deserved = np.sort(self.chances)[self.contributions.argsort().argsort()]
+        spread = np.abs(self.contributions - np.median(self.contributions))
         misplaced = np.argsort((self.chances - deserved) * spread)
         # The first in the order of the lot are a random sample.
         return np.unique(np.concatenate([misplaced[:third], misplaced[-third:], np.arange(third)]))
 
 
-def swaps_for(u: LogLinear, chances: np.ndarray, rules: list[CountingRule]) -> Swaps:
+def swaps_for(u: Linear | LogLinear, chances: np.ndarray, rules: list[Rule]) -> Swaps:
     return (DecisionSwaps if np.isin(chances, (0, 1)).all() else ChanceSwaps)(u, chances, rules)
-
-
-def log_ratio(others: np.ndarray, old: np.ndarray, new: np.ndarray) -> np.ndarray:
-    """log((others + new) / (others + old)), keeping its digits whether the change is tiny or huge."""
-    change = new - old
-    return np.copysign(np.log1p(np.abs(change) / (others + np.minimum(old, new))), change)
 
 
 def _blocks(people: np.ndarray, partners_each: int) -> list[np.ndarray]:

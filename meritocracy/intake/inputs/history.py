@@ -1,21 +1,24 @@
 """Learning from past students, and saying how far the predictions can be trusted."""
 
 import re
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
 from meritocracy.errors import MeritError
+from meritocracy.intake.inputs.accuracy import ModelSummary, summarise_model, weak_outcomes
 from meritocracy.intake.inputs.features import read_feature
-from meritocracy.intake.inputs.groups import MOST_GROUPS, NO_GROUP, Grouping
-from meritocracy.intake.inputs.outcomes import Maps, read_outcomes
+from meritocracy.intake.inputs.labels import read_groupings
+from meritocracy.intake.inputs.outcomes import read_outcomes, refuse_negative
+from meritocracy.intake.inputs.request import named_in, read_options
 from meritocracy.intake.inputs.settings import Settings
-from meritocracy.prediction import FOLDS, Feature, Model
+from meritocracy.intake.inputs.sheet import Sheet
+from meritocracy.prediction import Feature, Model
 from meritocracy.tables import Problems, Table, fold, listing, read_table
 
 FEWEST_STUDENTS = 20
-WEAK_R2 = 0.2
 _PROTECTED = re.compile(
     r"gender|g[eé]nero|kjønn|ethnic|religio|disab|na[ct]ionalit|citizen|marital|birth|pregnan"
     r"|(?<![a-z])(?:sex|sexo|race|age|alder|edad|caste)(?![a-z])"
@@ -25,107 +28,99 @@ _PROTECTED = re.compile(
 @dataclass(frozen=True)
 class History:
     model: Model
-    predicted: np.ndarray
+    lowest: np.ndarray  # For each outcome. The model predicts the distance above it, and never goes below.
+    rows: np.ndarray  # Each applicant's row of the predictions; -1 for those who need none.
     notes: dict[str, np.ndarray]  # A remark, and the applicants it is about.
-    summary: dict[str, Any]
+    summary: ModelSummary
     warnings: list[str]
     assumptions: list[str]
 
+    @property
+    def predicted(self) -> np.ndarray:
+        return self._outcomes(self.model.predict())
 
-def learn(settings: Settings, pool: Table, maps: Maps, group_columns: list[str]) -> History:
+    def refitted(self, count: int) -> Iterator[np.ndarray]:
+        return map(self._outcomes, self.model.refitted(count))
+
+    def take(self, people: np.ndarray) -> Self:
+        return replace(
+            self, rows=self.rows[people], notes={text: own[people] for text, own in self.notes.items()}
+        )
+
+    def _outcomes(self, predicted: np.ndarray) -> np.ndarray:
+        return np.where(self.rows[:, None] < 0, np.nan, self.lowest + np.maximum(predicted, 0)[self.rows])
+
+
+def learn(sheet: Sheet, needed: np.ndarray) -> History:
+    settings, request = sheet.settings, sheet.request
     assert settings.history is not None
-    whole = read_table(settings.history, settings.history_options, settings.outcomes + settings.features)
-    past, outcomes, features = _read(settings, whole, pool, maps)
-    model = Model(features, outcomes, settings.seed)
-    predicted, errors = model.predict(), model.held_out_errors()
+    whole = read_table(
+        settings.history, read_options(settings, "history"), settings.outcomes + settings.features
+    )
+    past, outcomes = _past_students(sheet, whole)
+    try:
+        known = ~np.all([sheet.table.labels(name) == "" for name in settings.features], axis=0) | needed
+        features = _features(sheet, past, known)
+    except MeritError:  # Those who do not compete need no features.
+        features = _features(sheet, past, known := needed)
+    pool = sheet.table.where(known)
+    lowest = np.minimum(outcomes.min(axis=0), 0)
+    model = Model(features, outcomes - lowest, settings.seed)
+    predicted, rows = model.predict(), np.where(known, np.cumsum(known) - 1, -1)
     notes = (
         {f"{feature.name} is outside the history": feature.outside for feature in features}
         | {f"{feature.name} is missing": feature.missing for feature in features}
-        | {"a prediction below 0 was raised to 0": predicted.min(axis=1) < 0}
+        | {f"a prediction below {lowest.min():g} was raised to {lowest.min():g}": predicted.min(axis=1) < 0}
     )
-    accuracy = _accuracy(settings.outcomes, outcomes, errors)
-    summary = {
-        "students": len(past),
-        "folds": FOLDS,
-        "features": {feature.name: feature.description for feature in features},
-        "accuracy": accuracy,
-        "accuracy_by_group": _accuracy_by_group(settings.outcomes, outcomes, errors, past, group_columns),
-    }
+    students = Sheet(past, past.row_numbers, request, Problems())
+    groupings = read_groupings(students, np.ones(len(past), bool))
+    summary = summarise_model(settings.outcomes, features, outcomes, model.held_out_errors(), groupings)
     warnings = [
-        *_weak_outcomes(accuracy),
-        *_beyond_any_result(settings.outcomes, outcomes, predicted),
-        *_protected_features(settings.features, group_columns),
+        *whole.warnings,
+        *weak_outcomes(summary),
+        *_beyond_any_result(settings.outcomes, outcomes - lowest, predicted),
+        *_protected_features(settings.features, request.group_names),
         *_poorly_covered(features, pool.row_numbers),
-        *_history_faults(settings, whole, past, pool, group_columns),
+        *_history_faults(settings, whole, past, pool),
+        *(
+            f"The history has no column {name!r}, so the model's accuracy for its groups is unknown."
+            for name in request.group_names
+            if not named_in(name, [grouping.column for grouping in groupings])
+        ),
     ]
     assumptions = [f"{whole.path.name}: {sentence}" for sentence in whole.assumptions]
-    return History(model, np.maximum(predicted, 0), notes, summary, warnings, assumptions)
+    notes = {text: own[rows] & known for text, own in notes.items()}
+    return History(model, lowest, rows, notes, summary, warnings, assumptions)
 
 
-def _read(
-    settings: Settings, whole: Table, pool: Table, maps: Maps
-) -> tuple[Table, np.ndarray, list[Feature]]:
-    problems = Problems()
-    outcomes = read_outcomes(whole, settings.outcomes, maps, problems, required=False)
-    complete = ~np.isnan(outcomes).any(axis=1)
+def _past_students(sheet: Sheet, whole: Table) -> tuple[Table, np.ndarray]:
+    """Those with every outcome, and their outcomes."""
+    students, everyone = Sheet(whole, whole.row_numbers, sheet.request, Problems()), np.ones(len(whole), bool)
+    found = read_outcomes(students, everyone)
+    refuse_negative(students, found, everyone)
+    students.problems.refuse()
+    complete = ~np.isnan(found.values).any(axis=1)
     if complete.sum() < FEWEST_STUDENTS:
-        problems.add(
+        raise MeritError(
             f"{whole.path} has {complete.sum()} past students with every outcome; "
             f"at least {FEWEST_STUDENTS} are needed."
         )
-        problems.refuse()
-    past, features = whole.where(complete), []
-    for name in settings.features:
+    return whole.where(complete), found.values[complete]
+
+
+def _features(sheet: Sheet, past: Table, people: np.ndarray) -> list[Feature]:
+    problems, pool, features = Problems(), sheet.table.where(people), []
+    for name in sheet.settings.features:
         with problems.gathering():
             pool.require([name])
         with problems.gathering():
-            categorical = fold(name) in map(fold, settings.categorical)
-            features.append(read_feature(name, past, pool, maps.get(fold(name)), categorical))
+            categorical = named_in(name, sheet.settings.categorical)
+            features.append(read_feature(name, past, pool, sheet.request, categorical))
     problems.refuse()
     blank = np.sort(pool.row_numbers[np.all([feature.missing for feature in features], axis=0)])
     if len(blank):
         raise MeritError(f"{pool.path}, row {listing(blank, len(blank))}: every feature is empty.")
-    return past, outcomes[complete], features
-
-
-def _accuracy(names: list[str], outcomes: np.ndarray, errors: np.ndarray) -> dict[str, dict[str, Any]]:
-    return {
-        name: {
-            "r2": float(1 - np.mean(error**2) / truth.var()) if np.ptp(truth) else None,
-            "mean_absolute_error": float(np.abs(error).mean()),
-            "mean_error": float(error.mean()),
-        }
-        for name, truth, error in zip(names, outcomes.T, errors.T, strict=True)
-    }
-
-
-def _accuracy_by_group(
-    names: list[str], outcomes: np.ndarray, errors: np.ndarray, past: Table, columns: list[str]
-) -> list[dict[str, Any]]:
-    groupings = [Grouping.read(past, column) for column in columns if past.has(column)]
-    return [
-        {
-            "column": grouping.column,
-            "group": grouping.labels[code] or NO_GROUP,
-            "students": int(grouping.sizes[code]),
-            "accuracy": _accuracy(names, outcomes[grouping.codes == code], errors[grouping.codes == code]),
-        }
-        for grouping in groupings
-        for code in np.sort(np.argsort(-grouping.sizes, kind="stable")[:MOST_GROUPS])
-    ]
-
-
-def _weak_outcomes(accuracy: dict[str, dict[str, Any]]) -> list[str]:
-    weak = [
-        f"{max(own['r2'] or 0, 0):.0%} in {name!r}"
-        for name, own in accuracy.items()
-        if (own["r2"] or 0) < WEAK_R2
-    ]
-    sentence = (
-        "The model predicts little: of the differences between past students it explains "
-        f"{', '.join(weak)}. Many of those left out would do as well as those selected."
-    )
-    return [sentence] if weak else []
+    return features
 
 
 def _beyond_any_result(names: list[str], outcomes: np.ndarray, predicted: np.ndarray) -> list[str]:
@@ -164,14 +159,8 @@ def _poorly_covered(features: list[Feature], row_numbers: np.ndarray) -> list[st
     return warnings
 
 
-def _history_faults(
-    settings: Settings, whole: Table, past: Table, pool: Table, columns: list[str]
-) -> list[str]:
-    warnings = [
-        f"The history has no column {column!r}, so the model's accuracy for its groups is unknown."
-        for column in columns
-        if not past.has(column)
-    ]
+def _history_faults(settings: Settings, whole: Table, past: Table, pool: Table) -> list[str]:
+    warnings = []
     if len(past) < len(whole):
         warnings.append(
             f"{len(whole) - len(past):,} of {len(whole):,} past students lack an outcome and were not learnt "

@@ -1,177 +1,121 @@
-"""Reading and checking the applicants. From here on they stand in the order of the lot, not of the file."""
+"""The eligible applicants and the rules over them. They stand in the order of the lot, not of the file."""
 
 import math
-from contextlib import suppress
 from dataclasses import dataclass
-from hashlib import sha256
 
 import numpy as np
 
-from meritocracy.errors import MeritError
-from meritocracy.intake.inputs.groups import MOST_GROUPS, Grouping
-from meritocracy.intake.inputs.history import History, learn
-from meritocracy.intake.inputs.outcomes import read_outcomes
-from meritocracy.intake.inputs.rules import CountingRule, declines_rule, offers_rule, parity_rule, quota_rule
+from meritocracy.intake.inputs.applicants import Applicants, read_applicants
+from meritocracy.intake.inputs.groups import MOST_GROUPS
+from meritocracy.intake.inputs.request import Request
+from meritocracy.intake.inputs.rules import Purse, Rules
+from meritocracy.intake.inputs.scoring import Scoring
 from meritocracy.intake.inputs.settings import Settings
-from meritocracy.intake.inputs.syntax import parse_maps, parse_parity, parse_quota
-from meritocracy.tables import Problems, Table, fold, read_table
+from meritocracy.intake.inputs.sheet import Sheet
+from meritocracy.tables import Problems, listing
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Pool:
-    ids: np.ndarray
-    row_numbers: np.ndarray
-    lot: np.ndarray
-    outcomes: np.ndarray
+    request: Request
+    everyone: Applicants  # In the order of the sheet, the ineligible too.
+    positions: np.ndarray  # Where each of `applicants` stands in `everyone`.
+    applicants: Applicants
     seats: int | None
-    groupings: list[Grouping]
-    rules: list[CountingRule]
-    offered: np.ndarray  # Offers that still stand.
-    declined: np.ndarray
-    decision: np.ndarray | None
-    history: History | None
+    rules: Rules
+    scoring: Scoring
     warnings: list[str]
     assumptions: list[str]
 
     @property
-    def commitments(self) -> list[CountingRule]:
-        """What earlier rounds settled. Unlike the rules, these are never lifted to see what they cost."""
-        offers = [offers_rule(self.offered)] if self.offered.any() else []
-        return offers + ([declines_rule(self.declined)] if self.declined.any() else [])
+    def settings(self) -> Settings:
+        return self.request.settings
 
     def broken_by(self, chances: np.ndarray) -> list[str]:
         """The names of the rules that a decision breaks, or that probabilities break on average."""
-        broken = [rule.name for rule in self.commitments + self.rules if not rule.rule.holds(chances)]
+        broken = [rule.name for rule in self.rules.all if not rule.holds(chances)]
         over = self.seats is not None and float(chances.sum()) > self.seats + 1e-6
         return [f"seats {self.seats}"] * over + broken
+
+    def broken_by_audited(self) -> list[str]:
+        """As `broken_by`, for the sheet's decision, which may give seats and money to the ineligible."""
+        everyone, decision = self.everyone, np.asarray(self.everyone.decision)
+        broken = self.broken_by(decision[self.positions])
+        if strays := np.count_nonzero(decision[~everyone.eligible]):
+            broken.append(f"eligibility ({strays:,} selected who fail --require)")
+            if self.seats is not None and decision.sum() > self.seats + 1e-6:
+                broken.insert(0, f"seats {self.seats}")
+            totals = Rules(self.request, everyone, self.seats, Problems()).commitments
+            broken += [rule.name for rule in totals if not rule.holds(decision)]
+        return list(dict.fromkeys(broken))
+
+    def purses_of_everyone(self) -> list[Purse]:
+        """With amounts in the order of the sheet, since an audited decision may have paid the ineligible."""
+        return Rules(self.request, self.everyone, self.seats, Problems()).purses if self.rules.purses else []
+
+    def for_everyone(self, values: np.ndarray, otherwise: object) -> np.ndarray:
+        """Values of the eligible, in the order of the sheet, with `otherwise` for the rest."""
+        spread = np.full(len(self.everyone), otherwise, object if isinstance(otherwise, str) else float)
+        spread[self.positions] = values
+        return spread
 
 
 def load_pool(settings: Settings, problems: Problems) -> Pool:
     """Refuses with every fault that can be found, and those already in `problems`."""
-    settings.check(problems)
-    table = _open(settings, problems)
-    ids = _ids(table, settings.id, problems)
-    order = _lot_order(ids if settings.id else _whole_rows(table), settings.seed)
-    lot = np.argsort(order) + 1
-    decision = _decision(table, settings.decision, problems)
-    if decision is not None:
-        # Those who were chosen win ties, so that an audit never faults a choice between equals.
-        order = order[np.argsort(-decision[order], kind="stable")]
-        decision = decision[order]
-    table = table.where(order)
-    declined = _marked(table, settings.declined, problems)
-    offered = _marked(table, settings.offered, problems) & ~declined
-    if settings.seats is not None and offered.sum() > settings.seats:
-        problems.add(f"{offered.sum():,} offers already stand, which is more than --seats {settings.seats}.")
-    groupings, rules = _groups_and_rules(table, settings, problems)
+    sheet = Sheet.open(settings, problems)
+    return pool_of(read_applicants(sheet), sheet.request, problems)
 
-    maps, history = {}, None
-    with problems.gathering():
-        maps = parse_maps(settings.maps, settings.outcomes, settings.features)
-    if settings.history is None:
-        outcomes = read_outcomes(table, settings.outcomes, maps, problems, required=True)
-    elif settings.features and settings.outcomes and settings.seed >= 0:
-        with problems.gathering():
-            history = learn(settings, table, maps, [grouping.column for grouping in groupings])
-            outcomes = history.predicted
+
+def pool_of(everyone: Applicants, request: Request, problems: Problems) -> Pool:
+    settings, positions = request.settings, np.argsort(everyone.lot)
+    positions = positions[everyone.eligible[positions]]
+    if not len(positions):
+        problems.add(f"Nobody in {settings.pool} is eligible. In the first row, {everyone.unmet[0]}.")
+        problems.refuse()
+    seats, assumptions = settings.seats, []
+    if everyone.decision is not None:
+        # Those who were chosen win ties, so that an audit never faults a choice between equals.
+        positions = positions[np.argsort(-everyone.decision[positions], kind="stable")]
+        if settings.outcomes and not any(map(settings.was_given, ["seats", "cost", "budgets"])):
+            seats = math.ceil(round(everyone.decision.sum(), 6))
+            assumptions.append(
+                f"With neither --seats nor --cost, the seats are the {seats:,} that the decision fills."
+            )
+    applicants = everyone.take(positions)
+    if settings.seats is not None and (offers := applicants.offered.sum()) > settings.seats:
+        problems.add(f"{offers:,} offers already stand, which is more than --seats {settings.seats}.")
+    for name in filter(None, [*settings.groups, settings.within]):
+        if (grouping := applicants.grouping(name)) and len(grouping.groups) > MOST_GROUPS:
+            problems.add(
+                f"The column {name!r} has {len(grouping.groups):,} groups; the limit is {MOST_GROUPS}. "
+                "To make groups of a number, use --bands."
+            )
+    rules = Rules(request, applicants, seats, problems)
     problems.refuse()
 
-    seats, assumptions = settings.seats, [f"{table.path.name}: {sentence}" for sentence in table.assumptions]
-    if settings.id is None:
-        assumptions.append("With no --id, each applicant's id is their row number in the sheet.")
-    if decision is not None and seats is None and settings.cost is None:
-        seats = math.ceil(round(decision.sum(), 6))
-        assumptions.append(
-            f"With neither --seats nor --cost, the seats are the {seats:,} that the decision fills."
-        )
-    warnings = [warning for grouping in groupings for warning in grouping.warnings(table.row_numbers)]
-    warnings += [rule.warning for rule in rules if rule.warning]
-    warnings += [
-        f"Every applicant has the same {name!r}, so it cannot tell them apart."
-        for name, column in zip(settings.outcomes, outcomes.T, strict=True)
-        if not np.ptp(column)
-    ]
-    if history:
-        warnings, assumptions = history.warnings + warnings, assumptions + history.assumptions
+    scoring = Scoring.of(request, applicants.outcomes)
+    doubts = (
+        _empty_groups(applicants)
+        + rules.warnings
+        + scoring.warnings(applicants.outcomes[~applicants.declined])
+    )
     return Pool(
-        ids[order], table.row_numbers, lot[order], outcomes, seats, groupings, rules, offered, declined,
-        decision, history, warnings, assumptions,
-    )  # fmt: skip
+        request=request,
+        everyone=everyone,
+        positions=positions,
+        applicants=applicants,
+        seats=seats,
+        rules=rules,
+        scoring=scoring,
+        warnings=everyone.warnings + doubts,
+        assumptions=everyone.assumptions + assumptions + rules.assumptions,
+    )
 
 
-def _open(settings: Settings, problems: Problems) -> Table:
-    named = [settings.id, settings.decision, *(settings.features if settings.history else settings.outcomes)]
-    try:
-        return read_table(settings.pool, settings.pool_options, filter(None, named))
-    except MeritError as error:
-        problems.add(str(error))
-        problems.refuse()
-        raise
-
-
-def _ids(table: Table, column: str | None, problems: Problems) -> np.ndarray:
-    if column is not None:
-        with problems.gathering():
-            return table.ids(column)
-    else:
-        with problems.gathering():
-            table.where(np.array([-1])).refuse_totals(table.columns[0])
-    return table.row_numbers.astype(str).astype(object)
-
-
-def _whole_rows(table: Table) -> np.ndarray:
-    """With no ids, a row's content draws its lot, so that its position still decides nothing."""
-    columns = []
-    for name in sorted(table.columns, key=fold):
-        with suppress(MeritError):  # A repeated column name cannot be read, and nothing else uses it.
-            columns.append(table.text(name))
-    return np.array(["\t".join(cells) for _, *cells in zip(range(len(table)), *columns, strict=True)], object)
-
-
-def _lot_order(keys: np.ndarray, seed: int) -> np.ndarray:
-    """Anyone can redraw the lot: it is the order of SHA-256("<seed>:<id>")."""
-    return np.argsort(np.array([sha256(f"{seed}:{key}".encode()).digest() for key in keys]), kind="stable")
-
-
-def _decision(table: Table, column: str | None, problems: Problems) -> np.ndarray | None:
-    if column is not None:
-        with problems.gathering():
-            chances = table.chances(column)
-            table.refuse(column, np.isnan(chances), "the decision is missing. Write yes or no in every row.")
-            return chances
-    return None
-
-
-def _marked(table: Table, column: str | None, problems: Problems) -> np.ndarray:
-    if column is not None:
-        with problems.gathering():
-            return table.flags(column) == 1
-    return np.zeros(len(table), bool)
-
-
-def _groups_and_rules(
-    table: Table, settings: Settings, problems: Problems
-) -> tuple[list[Grouping], list[CountingRule]]:
-    groupings: dict[str, Grouping] = {}
-    rules = []
-
-    def grouping(column: str) -> Grouping:
-        if fold(column) not in groupings:
-            groupings[fold(column)] = Grouping.read(table, column)
-        return groupings[fold(column)]
-
-    for text in settings.parity:
-        with problems.gathering():
-            parity = parse_parity(text)
-            rules.append(parity_rule(parity, grouping(parity.column)))
-    for text in settings.quotas:
-        with problems.gathering():
-            quota = parse_quota(text, table.columns)
-            rules.append(quota_rule(quota, grouping(quota.column), settings.seats))
-    for column in settings.groups:
-        with problems.gathering():
-            if (count := len(grouping(column).labels)) > MOST_GROUPS:
-                problems.add(
-                    f"--group {column}: the column has {count:,} groups; the limit is {MOST_GROUPS}."
-                )
-    return list(groupings.values()), list({rule.name: rule for rule in rules}.values())
+def _empty_groups(applicants: Applicants) -> list[str]:
+    return [
+        f"The column {grouping.column!r} is empty in row {listing(np.sort(rows), len(rows))}. These "
+        "applicants compete like everyone else, but belong to none of its groups."
+        for grouping in applicants.groupings
+        if len(rows := applicants.row_numbers[grouping.cells == ""])
+    ]

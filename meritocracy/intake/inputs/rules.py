@@ -1,129 +1,190 @@
-"""The user's rules, in a form that can test many swaps at once."""
+"""The user's rules, as rules of the library."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
-from functools import cached_property
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from meritocracy.errors import MeritError
+from meritocracy.intake.inputs.applicants import Applicants
 from meritocracy.intake.inputs.groups import MOST_GROUPS, Grouping
-from meritocracy.intake.inputs.syntax import ParitySpec, QuotaSpec
-from meritocracy.rules import Exclude, Include, Parity, Quota, Rule
-from meritocracy.rules.limits import ROUNDING
-from meritocracy.tables import listing
+from meritocracy.intake.inputs.request import Request
+from meritocracy.intake.inputs.syntax import BudgetSpec, End, ParitySpec, QuotaSpec
+from meritocracy.rules import Budget, Exclude, Include, Limits, Parity, Quota, Rule
+from meritocracy.tables import Problems, fold, listing
 
 _SMALL_GROUP = 10
 
 
-@dataclass(frozen=True, eq=False)
-class CountingRule:
-    """A rule that depends only on how many are selected from each of its groups."""
+class Share(Rule):
+    """At least, or at most, a percentage of those selected are members."""
 
-    rule: Rule
-    codes: np.ndarray
-    breach: Callable[
-        [np.ndarray], np.ndarray
-    ]  # Counts by group, on the last axis, to the amount over; 0 if kept.
-    describe: Callable[[np.ndarray], str]  # Counts by group to the figure that the rule limits.
-    warning: str | None = None
+    def __init__(self, members: np.ndarray, end: End, at_least: bool, name: str) -> None:
+        self.members, self.name, self.n = members, name, len(members)
+        self._share, self._sign = end.of(1), 1 if at_least else -1
 
-    @property
-    def name(self) -> str:
-        return self.rule.name
-
-    @cached_property
-    def one_of_each(self) -> np.ndarray:
-        return np.eye(max(self.codes.max() + 1, 2))
-
-    def counts(self, chances: np.ndarray) -> np.ndarray:
-        return np.bincount(self.codes, chances, len(self.one_of_each))
-
-    def forbids(self, chances: np.ndarray, leaving: np.ndarray, joining: np.ndarray) -> np.ndarray:
-        """Whether each exchange breaks the rule, or breaks it further. Rows list those who trade places."""
-        moved = (chances[leaving] - chances[joining])[..., None]
-        change = moved * (self.one_of_each[self.codes[joining]] - self.one_of_each[self.codes[leaving]])
-        return self._worsens(chances, change.sum(axis=-2))
-
-    def forbids_between_groups(self, chances: np.ndarray) -> np.ndarray:
-        """Whether a seat may not pass from the row's group to the column's."""
-        return self._worsens(chances, self.one_of_each - self.one_of_each[:, None])
-
-    def _worsens(self, chances: np.ndarray, change: np.ndarray) -> np.ndarray:
-        counts = self.counts(chances)
-        return self.breach(counts + change) > self.breach(counts) + ROUNDING
-
-
-def parity_rule(spec: ParitySpec, grouping: Grouping) -> CountingRule:
-    name = f"parity {spec.column}={spec.eps:g}"
-    known, sizes = grouping.known, grouping.sizes
-    if not 2 <= known.sum() <= MOST_GROUPS:
-        raise MeritError(
-            f"--{name}: parity compares 2 to {MOST_GROUPS} groups; the column has {known.sum():,}."
+    def limits(self) -> Limits:
+        return Limits(
+            self._sign * (self.members * self._share.denominator - self._share.numerator), minimum=0
         )
 
-    too_few = known & (sizes < _SMALL_GROUP) & (sizes * spec.eps < 1)
-    tiny = [f"{grouping.labels[code]!r} ({sizes[code]})" for code in np.flatnonzero(too_few)]
-    warning = (
-        f"Under {name}, one person moves a very small group's rate by more than the gap allowed, so such a "
-        f"group can steer the whole cohort: {listing(tiny, len(tiny))}. Check the spelling, or merge groups."
-    )
 
-    def gap(counts: np.ndarray) -> np.ndarray:
-        return np.ptp((counts / sizes)[..., known], axis=-1)
+class Spending(Rule):
+    """The amounts of those selected add up to at least `minimum`."""
 
-    return CountingRule(
+    def __init__(self, amounts: np.ndarray, minimum: float, name: str) -> None:
+        self.amounts, self.minimum, self.name, self.n = amounts, minimum, name, len(amounts)
+
+    def limits(self) -> Limits:
+        unspent = Budget(self.amounts, round(math.fsum(self.amounts) - self.minimum, 6)).limits()
+        return Limits(unspent.amounts, minimum=unspent.totals[0] - unspent.maximum)
+
+
+class Purse(NamedTuple):
+    """Money that a rule limits, for the report."""
+
+    name: str
+    amounts: np.ndarray
+    limit: float | None
+    is_total: bool
+
+
+class Rules:
+    """`commitments` are earlier rounds and the money there is. Only `chosen` rules are ever lifted."""
+
+    def __init__(
+        self, request: Request, applicants: Applicants, seats: int | None, problems: Problems
+    ) -> None:
+        self._request, self._applicants, self._seats = request, applicants, seats
+        self.commitments: list[Rule] = []
+        self.purses: list[Purse] = []
+        self.warnings: list[str] = []
+        self.assumptions: list[str] = []
+        if applicants.offered.any():
+            self.commitments.append(Include(applicants.offered, "offers already made"))
+        if applicants.declined.any():
+            self.commitments.append(Exclude(applicants.declined, "declines"))
+        named: dict[str, Rule] = {}
+        for specs, build in [
+            (request.parity, self._parity),
+            (request.quotas, self._quota),
+            (request.budgets, self._budget),
+        ]:
+            for spec in dict.fromkeys(specs):  # type: ignore[call-overload]
+                grouping = applicants.grouping(spec.column) if spec.column else None
+                if grouping or not spec.column:  # Otherwise the column's fault has been noted.
+                    with problems.gathering():
+                        named |= {rule.name: rule for rule in build(spec, grouping)}  # type: ignore[operator]
+        self.chosen = list(named.values())
+
+    @property
+    def all(self) -> list[Rule]:
+        return self.commitments + self.chosen
+
+    def _parity(self, spec: ParitySpec, grouping: Grouping) -> Iterator[Rule]:
+        name = f"parity {spec.column}={spec.eps:g}"
+        if any(len(grouping.named[code]) > 1 for code in np.unique(grouping.codes)):
+            raise MeritError(
+                f"--{name}: some applicants are in several groups, and parity needs each in one. Use "
+                f"--quota, or make each combination a group with --as-is '{spec.column}'."
+            )
+        if not 2 <= len(grouping.groups) <= MOST_GROUPS:
+            raise MeritError(
+                f"--{name}: parity compares 2 to {MOST_GROUPS} groups; the column has "
+                f"{len(grouping.groups):,}."
+                + " To make groups of a number, use --bands."
+                * (len(grouping.groups) > MOST_GROUPS)
+            )
+        sizes = {group: grouping.sizes[group] for group in grouping.groups}
+        if tiny := [
+            f"{own!r} ({size})" for own, size in sizes.items() if size < _SMALL_GROUP and size * spec.eps < 1
+        ]:
+            self.warnings.append(
+                f"Under {name}, one person moves a very small group's rate by more than the gap allowed, so "
+                f"such a group can steer the whole cohort: {listing(tiny, len(tiny))}. Check the spelling, "
+                "or merge groups."
+            )
         # As a group of their own, one empty cell would have a rate of 0 or 1 and drag the others along.
-        Parity(grouping.codes, spec.eps, name, among=known[grouping.codes]),
-        grouping.codes,
-        breach=lambda counts: np.maximum(gap(counts) - spec.eps, 0),
-        describe=lambda counts: f"gap of {gap(counts):.3f}",
-        warning=warning if tiny else None,
+        yield Parity(grouping.codes, spec.eps, name, among=grouping.cells != "")
+
+    def _quota(self, spec: QuotaSpec, grouping: Grouping) -> Iterator[Rule]:
+        group, members = f"quota {spec.column}:{spec.value}", grouping.members(spec.value)
+        low, high = spec.minimum, spec.maximum
+        name, percent = f"{group}={low or ''}..{high or ''}", any(end and end.percent for end in (low, high))
+        if percent and self._seats is None:
+            if low:
+                yield Share(members, low, True, f"{group}={low}..")
+            if high:
+                yield Share(members, high, False, f"{group}=..{high}")
+            return
+        minimum = low and math.ceil(low.of(self._seats or 0))
+        maximum = high and math.floor(high.of(self._seats or 0))
+        if percent:
+            ends = [f"at least {minimum}"] * bool(low) + [f"at most {maximum}"] * bool(high)
+            meaning = f"{name} means {' and '.join(ends)} of the {self._seats:,} seats"
+            if minimum is not None and maximum is not None and minimum > maximum:
+                raise MeritError(f"--{meaning}, which cannot be.")
+            self.assumptions.append(f"The rule {meaning}.")
+        if self._request.settings.decision is None or self._request.settings.outcomes:
+            if (minimum or 0) > members.sum():
+                raise MeritError(
+                    f"--{name} cannot be met: the group has only {members.sum():,} eligible applicants."
+                )
+            if self._seats is not None and (minimum or 0) > self._seats:
+                raise MeritError(f"--{name} cannot be met with --seats {self._seats}.")
+        yield Quota(members, minimum, maximum, name)
+
+    def _budget(self, spec: BudgetSpec, grouping: Grouping | None) -> Iterator[Rule]:
+        amounts, total = self._applicants.amounts_in(spec.amounts), self._total_of(spec)
+        if grouping is None:
+            self.commitments.append(Budget(amounts, total, f"budget {spec.amounts}={spec.maximum}"))
+            self.purses.append(Purse(self.commitments[-1].name, amounts, total, is_total=True))
+            return
+        if spec.value is None and len(grouping.groups) > MOST_GROUPS:
+            raise MeritError(f"--budget: {spec.column!r} has more than {MOST_GROUPS} groups.")
+        for group in [spec.value] if spec.value else grouping.groups:
+            name, own = f"budget {spec.amounts}:{spec.column}:{group}", amounts * grouping.members(group)
+            low, high = (end and float(end.of(total)) for end in (spec.minimum, spec.maximum))
+            self.purses.append(
+                Purse(f"{name}={spec.minimum or ''}..{spec.maximum or ''}", own, high, is_total=False)
+            )
+            if low:
+                if low > round(math.fsum(own), 6):
+                    raise MeritError(
+                        f"--{name}={spec.minimum}.. cannot be met: the group asks for {money(own.sum())}."
+                    )
+                yield Spending(own, low, f"{name}={spec.minimum}..")
+            if high is not None:
+                yield Budget(own, high, f"{name}=..{spec.maximum}")
+
+    def _total_of(self, spec: BudgetSpec) -> float:
+        totals = {
+            float(own.maximum.number)
+            for own in self._request.budgets
+            if own.column is None and own.maximum and fold(own.amounts) == fold(spec.amounts)
+        }
+        if len(totals) > 1 or (
+            not totals and any(end and end.percent for end in (spec.minimum, spec.maximum))
+        ):
+            raise MeritError(
+                f"--budget needs one total for {spec.amounts!r}, such as --budget {spec.amounts}=100000."
+            )
+        return max(totals, default=0.0)
+
+
+def describe(rule: Rule, chances: np.ndarray) -> str:
+    """The figure that the rule limits."""
+    if isinstance(rule, Budget | Spending):
+        return f"{money(math.fsum(rule.amounts * chances))} spent"
+    if isinstance(rule, Share):
+        return f"{rule.members @ chances / (chances.sum() or 1):.1%} of those selected"
+    limits = rule.limits()
+    sums = limits.sums(chances)
+    return (
+        f"{round(sums[0], 2):,.10g} selected" if limits.spread is None else f"gap of {limits.gap(sums):.3f}"
     )
 
 
-def quota_rule(spec: QuotaSpec, grouping: Grouping, seats: int | None) -> CountingRule:
-    ends = "..".join("" if end is None else str(end) for end in (spec.minimum, spec.maximum))
-    name, members = f"quota {spec.column}:{spec.value}={ends}", grouping.members(spec.value)
-    if (spec.minimum or 0) > members.sum():
-        raise MeritError(f"--{name} cannot be met: the group has only {members.sum():,} applicants.")
-    if seats is not None and (spec.minimum or 0) > seats:
-        raise MeritError(f"--{name} cannot be met with --seats {seats}.")
-    return _counted(Quota(members, spec.minimum, spec.maximum, name))
-
-
-def offers_rule(offered: np.ndarray) -> CountingRule:
-    return _counted(Include(offered, "offers already made"))
-
-
-def declines_rule(declined: np.ndarray) -> CountingRule:
-    return _counted(Exclude(declined, "declines"))
-
-
-def _counted(quota: Quota) -> CountingRule:
-    least, most = quota.minimum or 0, np.inf if quota.maximum is None else quota.maximum
-    return CountingRule(
-        quota,
-        quota.members.astype(int),
-        breach=lambda counts: np.abs(counts[..., 1] - np.clip(counts[..., 1], least, most)),
-        describe=lambda counts: f"{round(counts[1], 2):,.10g} selected",
-    )
-
-
-def allowed(
-    rules: list[CountingRule], chances: np.ndarray, leaving: np.ndarray, joining: np.ndarray
-) -> np.ndarray:
-    """Whether no rule forbids each exchange."""
-    permitted = np.ones(leaving.shape[:-1], bool)
-    for rule in rules:
-        permitted &= ~rule.forbids(chances, leaving, joining)
-    return permitted
-
-
-def row_codes(columns: list[np.ndarray], count: int) -> np.ndarray:
-    """A code for each of `count` rows, shared by the rows that are equal in every column."""
-    codes = np.zeros(count, int)
-    for column in columns:
-        distinct, own = np.unique(column, return_inverse=True)
-        codes = np.unique(codes * len(distinct) + own, return_inverse=True)[1]
-    return codes
+def money(amount: float) -> str:
+    return f"{amount:,.2f}".removesuffix(".00")

@@ -1,92 +1,152 @@
-"""What the user asked for, as typed. A record stores these, so that it can be recomputed."""
+"""What the user asked for, as typed. Each option is declared here once, for every command that takes it.
 
-import math
-from dataclasses import asdict, dataclass, field
+A record stores these, so a field keeps its name. This module imports little, since `merit --help` needs it.
+"""
+
+import shlex
+from dataclasses import dataclass, field, fields
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, Literal, NamedTuple
 
-from meritocracy.tables import Problems, ReadOptions, fold
+MEANING, RULES, SHEET = "What the numbers mean", "Rules", "Saying that something is meant"
+HISTORY, FILES = "Predicting outcomes", "Reading files (detected unless given)"
+
+
+class Option(NamedTuple):
+    metavar: str
+    help: str
+    panel: str | None = None
+    flag: str | None = None  # Unless it is the field's name.
+    repeats: bool = False
+    commas: bool = False  # Whether one value is a list.
+    only: tuple[str, ...] = ()  # The commands that take it, if not all.
+
+    def serves(self, command: str) -> bool:
+        return not self.only or command in self.only
+
+
+def _option(*words: str, default: object = None, **traits: Any) -> Any:
+    declared = {"option": Option(*words, **traits)}  # type: ignore[arg-type]
+    if traits.get("repeats") or traits.get("commas"):
+        return field(default_factory=list, metadata=declared)
+    return field(default=default, metadata=declared)
+
+
+def _columns(text: str, panel: str | None = None, **traits: Any) -> Any:
+    return _option("COL", text, panel=panel, repeats=True, commas=True, **traits)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
+    command: str
     pool: Path
-    outcomes: list[str]
-    id: str | None = None
-    decision: str | None = None  # Set for an audit.
-    seats: int | None = None
-    cost: float | None = None
-    weights: list[float] | None = None
-    maps: list[str] = field(default_factory=list)
-    parity: list[str] = field(default_factory=list)
-    quotas: list[str] = field(default_factory=list)
-    groups: list[str] = field(default_factory=list)
-    offered: str | None = None
-    declined: str | None = None
-    history: Path | None = None
-    features: list[str] = field(default_factory=list)
-    categorical: list[str] = field(default_factory=list)
-    refits: int = 20
-    seed: int = 0
-    time_limit: float = 60.0
-    sheet: str | None = None
-    history_sheet: str | None = None
-    encoding: str | None = None
-    delimiter: str | None = None
-    decimal: str | None = None
-    header_row: int | None = None
 
-    @property
-    def command(self) -> str:
-        return "select" if self.decision is None else "audit"
+    id: str | None = _option("COL", "The column of ids. Without it, row numbers serve.")
+    outcomes: list[str] = _option("A,B,C", "The columns of scores or other outcomes.", commas=True)
+    decision: str | None = _option("COL", "The column to check: yes/no or chances.", only=("audit",))
+    seats: int | None = _option("K", "The most people who can be selected.")
+    cost: float | None = _option("C", "The utility that each selected person costs.")
+    groups: list[str] = _columns("Also report selection rates by this column, or by A+B.", flag="group")
+    within: str | None = _option("COL", "Also compare groups within each department, say.", only=("audit",))
+    seed: int = _option("S", "Draws the lot that settles ties.", default=0)
+    time_limit: float = _option("SECONDS", "The longest that the command may take.", default=60.0)
+
+    utility: Literal["log", "sum"] | None = _option(
+        "log|sum",
+        "log (the default) favours a cohort strong in every outcome; sum is a weighted total.",
+        MEANING,
+    )
+    weights: list[float] | None = _option("1,1,2", "How much each outcome counts.", MEANING, commas=True)
+    reviewer: str | None = _option("COL", "The sheet has a row per review; take each mean.", MEANING)
+    means: list[str] = _option(
+        "NAME=A,B,C", "An outcome that is the mean of the cells present.", MEANING, flag="mean", repeats=True
+    )
+    lower_is_better: list[str] = _columns("Outcomes such as ranks, where 1 beats 2.", MEANING)
+    scales: list[str] = _option(
+        "COL=LOW..HIGH",
+        "An outcome's range. Its worse end counts as nothing.",
+        MEANING,
+        flag="scale",
+        repeats=True,
+    )
+    maps: list[str] = _option(
+        "COL:A=5,B=4",
+        "What a column's labels stand for. Without COL:, the outcomes'.",
+        MEANING,
+        flag="map",
+        repeats=True,
+    )
+    bands: list[str] = _option(
+        "COL=25,40", "Make groups of a number, cut at these values.", MEANING, repeats=True
+    )
+    lists: list[str] = _columns("Cells of this column name several groups.", MEANING, flag="list")
+
+    requirements: list[str] = _option(
+        "COL>=50", "Who is eligible. Also <=, <, >, COL=yes and COL!=no.", RULES, flag="require", repeats=True
+    )
+    parity: list[str] = _option(
+        "COL=EPS", "Keep the groups' selection rates within EPS.", RULES, repeats=True
+    )
+    quotas: list[str] = _option(
+        "COL:VALUE=MIN..MAX", "How many of a group, in people or percent.", RULES, flag="quota", repeats=True
+    )
+    budgets: list[str] = _option(
+        "COL=TOTAL",
+        "Limit the sum of a column. COL:GROUP:VALUE=MIN..MAX limits a share.",
+        RULES,
+        flag="budget",
+        repeats=True,
+    )
+    offered: str | None = _option("COL", "A yes/no column of offers already made, which stand.", RULES)
+    declined: str | None = _option("COL", "A yes/no column of people who declined or withdrew.", RULES)
+
+    higher_is_better: list[str] = _columns("Outcomes that only look like ranks.", SHEET)
+    as_is: list[str] = _columns("Take this column's values and labels as they stand.", SHEET)
+    skip_rows: list[int] = _option("2,9", "Rows to leave out.", SHEET, repeats=True, commas=True)
+    keep_rows: list[int] = _option(
+        "2,9", "Rows that really are applicants.", SHEET, repeats=True, commas=True
+    )
+
+    history: Path | None = _option("PAST", "Past students, with the features and outcomes.", HISTORY)
+    features: list[str] = _option("X,Y", "The only columns that predictions may use.", HISTORY, commas=True)
+    categorical: list[str] = _option("X,Y", "Features whose numbers are codes.", HISTORY, commas=True)
+    refits: int = _option(
+        "N", "Refits on resampled history, to see whose result changes.", HISTORY, default=20
+    )
+
+    sheet: str | None = _option("NAME", "The pool's sheet in its workbook.", FILES)
+    history_sheet: str | None = _option("NAME", "The history's sheet in its workbook.", FILES)
+    encoding: str | None = _option("NAME", "The code page, such as cp1250.", FILES)
+    delimiter: str | None = _option("NAME", "comma, semicolon, tab, pipe or one character.", FILES)
+    decimal: str | None = _option("NAME", "The decimal mark: point or comma.", FILES)
+    header_row: int | None = _option("ROW", "The pool's header row, counted from 1; 0 for none.", FILES)
 
     @property
     def inputs(self) -> dict[str, Path]:
-        return {"pool": self.pool} | ({"history": self.history} if self.history else {})
+        """The files that are read, by the names of their fields."""
+        return {name: value for name, value in vars(self).items() if isinstance(value, Path)}
 
     @property
-    def pool_options(self) -> ReadOptions:
-        return ReadOptions(self.sheet, self.encoding, self.delimiter, self.decimal, self.header_row)
+    def is_sum(self) -> bool:
+        return self.utility == "sum"
 
-    @property
-    def history_options(self) -> ReadOptions:
-        return ReadOptions(self.history_sheet, self.encoding, self.delimiter, self.decimal)
+    def was_given(self, name: str) -> bool:
+        return getattr(self, name) not in (None, [], getattr(Settings, name, None))
 
-    def to_json(self) -> dict[str, Any]:
-        """Everything but the files, which a record lists with their hashes."""
-        return {name: value for name, value in asdict(self).items() if name not in ("pool", "history")}
-
-    @classmethod
-    def from_json(cls, saved: dict[str, Any], inputs: dict[str, Path]) -> Self:
-        return cls(pool=inputs["pool"], history=inputs.get("history"), **saved)
-
-    def check(self, problems: Problems) -> None:
-        outcomes, features = [fold(name) for name in self.outcomes], [fold(name) for name in self.features]
-        weights = self.weights or [1.0] * len(outcomes)
-        faults = {
-            "Give --seats, --cost or both.": self.seats is self.cost is self.decision is None,
-            "--outcomes needs at least one column.": not outcomes,
-            "--outcomes names a column twice. Use --weights to make it count more.": _repeats(outcomes),
-            "--features names a column twice.": _repeats(features),
-            "--seats must be 1 or more.": self.seats is not None and self.seats < 1,
-            "--cost must be a number, 0 or more.": not 0 <= (self.cost or 0) < math.inf,
-            f"--weights needs one number above 0 for each of the {len(outcomes)} outcomes.": (
-                len(weights) != len(outcomes) or not all(0 < weight < math.inf for weight in weights)
-            ),
-            "--history needs --features: the columns to predict from.": self.history and not features,
-            "--features needs --history: the past students to learn from.": features and not self.history,
-            "--features holds an outcome, which would predict itself.": set(features) & set(outcomes),
-            "--features holds the id, which says nothing about anyone.": fold(self.id or "") in features,
-            "--categorical must name columns of --features.": set(map(fold, self.categorical))
-            - set(features),
-            "--refits must be from 0 to 1000.": not 0 <= self.refits <= 1000,
-            "--seed must be 0 or more.": self.seed < 0,
-            "--time-limit must be a number of seconds above 0.": not 0 < self.time_limit < math.inf,
-        }
-        for message, found in faults.items():
-            if found:
-                problems.add(message)
+    def as_options(self) -> list[str]:
+        """The options that give these settings, quoted for a shell."""
+        words = []
+        for name in filter(self.was_given, OPTIONS):
+            value, option = getattr(self, name), OPTIONS[name]
+            if option.commas:
+                value = [",".join(f'"{item}"' if "," in str(item) else str(item) for item in value)]
+            for own in value if isinstance(value, list) else [value]:
+                words += [flag_of(name), shlex.quote(str(own))]
+        return words
 
 
-def _repeats(names: list[str]) -> bool:
-    return len(set(names)) < len(names)
+OPTIONS: dict[str, Option] = {own.name: own.metadata["option"] for own in fields(Settings) if own.metadata}
+
+
+def flag_of(name: str) -> str:
+    return f"--{OPTIONS[name].flag or name.replace('_', '-')}"

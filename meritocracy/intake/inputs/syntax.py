@@ -1,12 +1,29 @@
-"""The small languages of the options: lists, COL=EPS, COL:VALUE=MIN..MAX and COL:LABEL=NUMBER,..."""
+"""The small languages of the options, such as COL=EPS and COL:VALUE=MIN..MAX."""
 
 import csv
 import math
 import re
+from collections.abc import Iterable
+from fractions import Fraction
 from typing import NamedTuple
 
 from meritocracy.errors import MeritError, suggestion
 from meritocracy.tables import fold
+
+_END = r"\s*(\d{1,15}(?:\.\d+)?\s*%?)?\s*"
+
+
+class End(NamedTuple):
+    """One end of a range: an amount, or a percentage of some whole."""
+
+    number: Fraction
+    percent: bool
+
+    def of(self, whole: float) -> Fraction:
+        return self.number * Fraction(str(whole)) / 100 if self.percent else self.number
+
+    def __str__(self) -> str:
+        return f"{float(self.number):.15g}{'%' * self.percent}"
 
 
 class ParitySpec(NamedTuple):
@@ -17,8 +34,25 @@ class ParitySpec(NamedTuple):
 class QuotaSpec(NamedTuple):
     column: str
     value: str
-    minimum: int | None
-    maximum: int | None
+    minimum: End | None
+    maximum: End | None
+
+
+class BudgetSpec(NamedTuple):
+    amounts: str
+    column: str | None  # None for the total.
+    value: str | None  # None for each of the column's groups.
+    minimum: End | None
+    maximum: End | None
+
+
+class Requirement(NamedTuple):
+    column: str
+    sign: str
+    value: str
+
+    def __str__(self) -> str:
+        return "".join(self)
 
 
 def split_list(text: str | None) -> list[str]:
@@ -27,59 +61,134 @@ def split_list(text: str | None) -> list[str]:
     return [item.strip() for item in items if item.strip()]
 
 
-def parse_number(text: str, option: str) -> float:
+def as_number(text: str) -> float | None:
     try:
         number = float(text.strip().removesuffix("%"))
     except ValueError:
-        number = math.nan
-    if not math.isfinite(number):
+        return None
+    return (number / 100 if text.strip().endswith("%") else number) if math.isfinite(number) else None
+
+
+def parse_number(text: str, option: str) -> float:
+    if (number := as_number(text)) is None:
         raise MeritError(f"{option}: {text!r} is not a number. Write decimals with a point, as in 0.1.")
-    return number / 100 if text.strip().endswith("%") else number
+    return number
 
 
 def parse_parity(text: str) -> ParitySpec:
-    column, _, eps = text.rpartition("=")
-    if not column.strip():
-        raise MeritError(f"--parity {text}: write it as COLUMN=GAP, for example gender=0.1.")
+    column, eps = _named(text, "--parity", "COLUMN=GAP, for example gender=0.1")
     gap = parse_number(eps, f"--parity {text}")
     if not 0 <= gap <= 1:
-        raise MeritError(f"--parity {text}: the gap must be from 0 to 1; ten percentage points are 0.1.")
-    return ParitySpec(column.strip(), gap)
-
-
-def parse_quota(text: str, columns: list[str]) -> QuotaSpec:
-    found = re.fullmatch(r"(.+:.+)=\s*(\d{0,9})\s*\.\.\s*(\d{0,9})\s*", text)
-    if not found or not (found[2] or found[3]):
         raise MeritError(
-            f"--quota {text}: write it as COLUMN:VALUE=MIN..MAX in numbers of people, "
-            "for example school:public=10..20. Either end may be left out."
+            f"--parity {text}: the gap must be from 0 to 1; ten percentage points are 0.1 or 10%."
         )
-    minimum, maximum = (int(end) if end else None for end in found.group(2, 3))
-    if minimum is not None and maximum is not None and minimum > maximum:
-        raise MeritError(f"--quota {text}: the minimum is above the maximum.")
-    # A column's name and a value may both hold colons, so the sheet says where the name ends.
-    group, known = found[1], set(map(fold, columns))
-    colons = [position for position, letter in enumerate(group) if letter == ":"]
-    colon = next((position for position in colons[::-1] if fold(group[:position]) in known), colons[0])
-    return QuotaSpec(group[:colon].strip(), group[colon + 1 :].strip(), minimum, maximum)
+    return ParitySpec(column, gap)
 
 
-def parse_maps(texts: list[str], outcomes: list[str], features: list[str]) -> dict[str, dict[str, float]]:
-    """For each folded column name, its labels' numbers. A map that names no column serves all outcomes."""
-    maps: dict[str, dict[str, float]] = {}
-    for text in sorted(texts, key=lambda text: ":" in text):
-        column, _, pairs = text.rpartition(":")
-        if column and fold(column) not in map(fold, outcomes + features):
-            raise MeritError(
-                f"--map {text}: {column!r} is not an outcome or a feature. "
-                + suggestion(column, outcomes + features)
-            )
-        numbers: dict[str, float] = {}
-        for pair in split_list(pairs):
-            label, _, number = pair.rpartition("=")
-            if not label.strip() or fold(label) in numbers:
-                raise MeritError(f"--map {text}: give each label one number, for example A=5,B=4,C=3.")
-            numbers[fold(label)] = parse_number(number, f"--map {text}")
-        for name in [column] if column else outcomes:
-            maps.setdefault(fold(name), {}).update(numbers)
-    return maps
+def parse_quota(text: str, columns: Iterable[str]) -> QuotaSpec:
+    found = re.fullmatch(rf"(.+:.+)={_END}\.\.{_END}", text)
+    ends = _range(f"--quota {text}", found[2], found[3]) if found else (None, None)
+    if not found or not any(ends) or any(end and not end.percent and end.number % 1 for end in ends):
+        raise MeritError(
+            f"--quota {text}: write it as COLUMN:VALUE=MIN..MAX in numbers of people or in percent, "
+            "for example school:public=10..20 or school:public=40%... Either end may be left out."
+        )
+    return QuotaSpec(*_split_column(found[1], columns), *ends)
+
+
+def parse_budget(text: str, columns: Iterable[str]) -> BudgetSpec:
+    found = re.fullmatch(rf"(.+)=(?:{_END}\.\.)?{_END}", text)
+    # 100.000 is a hundred to some and a hundred thousand to others.
+    if not found or not (found[2] or found[3]) or re.search(r"[=.]\s*[1-9]\d{0,2}\.\d{3}\b(?!\s*%)", text):
+        raise MeritError(
+            f"--budget {text}: write it as COLUMN=TOTAL in plain digits, for example cost=100000. "
+            "For one group's share, write cost:panel:A=20000..50000 or cost:panel:A=40%."
+        )
+    amounts, group = _split_column(found[1], columns)
+    column, value = _split_column(group, columns)
+    minimum, maximum = _range(f"--budget {text}", found[2], found[3])
+    if not column and (minimum or not maximum or maximum.percent):
+        raise MeritError(f"--budget {text}: the total must be one amount, such as {amounts}=100000.")
+    return BudgetSpec(amounts, column or None, value or None, minimum, maximum)
+
+
+def parse_mean(text: str) -> tuple[str, list[str]]:
+    name, _, listed = text.partition("=")
+    columns = split_list(listed)
+    if not name.strip() or not columns:
+        raise MeritError(f"--mean {text}: write it as NAME=A,B,C, for example score=first,second,third.")
+    if len(set(map(fold, columns))) < len(columns):
+        raise MeritError(f"--mean {text} names a column twice.")
+    return name.strip(), columns
+
+
+def parse_scale(text: str) -> tuple[str, tuple[float, float]]:
+    column, ends = _named(text, "--scale", "COLUMN=LOW..HIGH, for example maths=0..100")
+    low, high = (parse_number(end, f"--scale {text}") for end in ends.partition("..")[::2])
+    if low >= high:
+        raise MeritError(
+            f"--scale {text}: put the lower number first. If it is the best, add --lower-is-better."
+        )
+    return column, (low, high)
+
+
+def parse_bands(text: str) -> tuple[str, list[float]]:
+    column, listed = _named(text, "--bands", "COLUMN=CUT,CUT, for example age=25,40")
+    return column, sorted({parse_number(cut, f"--bands {text}") for cut in listed.split(",")})
+
+
+def parse_requirement(text: str, columns: Iterable[str]) -> Requirement:
+    known = set(map(fold, columns))
+    signs = list(re.finditer(r">=|<=|!=|==|[<>=]", text))
+    sign = next((own for own in signs if fold(text[: own.start()]) in known), signs[0] if signs else None)
+    if not sign or not text[: sign.start()].strip() or not text[sign.end() :].strip():
+        raise MeritError(f'--require {text}: write it in quotes, as "maths>=50" or "eligible=yes".')
+    found = Requirement(text[: sign.start()].strip(), sign[0].replace("==", "="), text[sign.end() :].strip())
+    if found.sign not in ("=", "!="):
+        parse_number(found.value, f"--require {text}")
+    return found
+
+
+def parse_map(text: str, used: list[str]) -> tuple[str | None, dict[str, str]]:
+    """The column, if one is named, and what each folded label stands for."""
+    column, pairs = _split_column(text, used)
+    if fold(column) not in map(fold, used):
+        if pairs and "=" not in column and as_number(column) is None:
+            raise MeritError(f"--map {text}: {column!r} is not a column in use. {suggestion(column, used)}")
+        column, pairs = "", text
+    meanings: dict[str, str] = {}
+    # A label may hold a comma, in quotes or not.
+    for pair in (
+        split_list(pairs) if '"' in pairs else re.findall(r"[\s,]*([^=]+=*[^,]*|=)", pairs.strip(", "))
+    ):
+        label, _, meaning = pair.rpartition("=")
+        if not label.strip() or fold(label) in meanings:
+            raise MeritError(f"--map {text}: give each label one meaning, for example A=5,B=4,C=3.")
+        meanings[fold(label)] = meaning.strip()
+    return column or None, meanings
+
+
+def _named(text: str, option: str, form: str) -> tuple[str, str]:
+    column, _, value = text.rpartition("=")
+    if not column.strip():
+        raise MeritError(f"{option} {text}: write it as {form}.")
+    return column.strip(), value
+
+
+def _range(option: str, *texts: str | None) -> tuple[End | None, End | None]:
+    low, high = (End(Fraction(text.strip("% ")), "%" in text) if text else None for text in texts)
+    if low and high and low.percent != high.percent:
+        raise MeritError(f"{option}: write both ends in percent, or neither.")
+    if low and high and low > high:
+        raise MeritError(f"{option}: the minimum is above the maximum.")
+    if any(end and end.percent and end.number > 100 for end in (low, high)):
+        raise MeritError(f"{option}: a share cannot be above 100%.")
+    return low, high
+
+
+def _split_column(text: str, columns: Iterable[str]) -> tuple[str, str]:
+    """A column's name and what follows it may both hold colons, so the sheet says where the name ends."""
+    known = set(map(fold, columns))
+    colons = [position for position, letter in enumerate(text + ":") if letter == ":"]
+    colon = next((position for position in colons[::-1] if fold(text[:position]) in known), colons[0])
+    return text[:colon].strip(), text[colon + 1 :].strip()

@@ -2,27 +2,23 @@
 // Only one page of rows is ever in the document, and cells are set as text, never as markup.
 const PAGE = 25;
 const element = (id) => document.getElementById(id);
-const columns = new Map(
-  JSON.parse(element("rows").textContent).map(([name, { texts, codes }]) => [
-    name,
-    codes ? codes.map((code) => texts[code]) : texts,
-  ]),
-);
+const packed = JSON.parse(element("rows").textContent);
+const columns = new Map(packed.map(([name, { texts, codes }]) => [name, codes ? codes.map((code) => texts[code]) : texts]));
+const numeric = new Set(packed.filter(([, column]) => column.numeric).map(([name]) => name));
 const everyone = columns.get("id").map((_, row) => row);
-const filled = (name) => columns.get(name).some((cell) => cell !== "");
-const prefixed = (prefix, isNumber) =>
-  [...columns.keys()].filter((name) => name.startsWith(prefix)).map((name) => [name, name.slice(prefix.length), isNumber]);
+const cellOf = (name, row) => columns.get(name)?.[row] ?? "";
+const prefixed = (prefix, lead = "") =>
+  [...columns.keys()].filter((name) => name.startsWith(prefix)).map((name) => [name, lead + name.slice(prefix.length)]);
 const shown = [
-  ["id", "Id", false],
-  columns.get("basis").includes("chance") ? ["probability", "Probability", true] : ["selected", "Result", false],
-  ["reason", "Reason", false],
-  ["contribution", "Contribution", true],
-  ["margin", "Margin", true],
-  ["closest_swap", "Closest swap", false],
-  ["waiting_list", "Waiting list", true],
-  ...prefixed("outcome:", true),
-  ...prefixed("group:", false),
-].filter(([name]) => filled(name));
+  ...JSON.parse(element("titles").textContent),
+  ...prefixed("outcome:"),
+  ["reviews", "Reviews"],
+  ...prefixed("spread:", "Spread of "),
+  ...prefixed("amount:"),
+  ...prefixed("group:"),
+]
+  .filter(([name]) => columns.get(name)?.some((cell) => cell !== ""))
+  .map(([name, title]) => [name, title, numeric.has(name) && name !== "selected"]);
 
 let ordered = everyone;
 let matching = everyone;
@@ -35,7 +31,7 @@ function add(parent, tag, text = "", className = "") {
 
 function display(name, cell, isNumber) {
   if (name === "selected") return cell === "1" ? "In" : "Out";
-  if (!isNumber || cell === "" || Number.isInteger(Number(cell))) return cell;
+  if (!isNumber || name.startsWith("amount:") || cell === "" || Number.isInteger(Number(cell))) return cell;
   return Math.abs(cell) >= 1000 ? Number(cell).toFixed(1) : String(Number(Number(cell).toPrecision(4)));
 }
 
@@ -43,12 +39,12 @@ function draw() {
   const body = element("applicants").tBodies[0];
   body.replaceChildren();
   for (const row of matching.slice(start, start + PAGE)) {
-    const line = add(body, "tr", "", columns.get("selected")[row] === "1" ? "chosen" : "");
+    const line = add(body, "tr", "", cellOf("selected", row) === "1" ? "chosen" : "");
     for (const [name, , isNumber] of shown) {
       const cell = add(line, "td", display(name, columns.get(name)[row], isNumber), isNumber ? "number" : "");
       if (name !== "reason") continue;
       cell.className = "reason";
-      if (columns.get("notes")[row]) add(cell, "small", columns.get("notes")[row], "alert");
+      if (cellOf("notes", row)) add(cell, "small", cellOf("notes", row), "alert");
     }
   }
   const [first, last, total] = [start + 1, start + body.rows.length, matching.length].map((n) => n.toLocaleString("en"));
@@ -60,10 +56,10 @@ function draw() {
 function filter() {
   const query = element("search").value.trim().toLowerCase();
   const [name, sign, value] = element("show").value.split(/([=!])/);
-  matching = name ? ordered.filter((row) => (columns.get(name)[row] === value) === (sign === "=")) : ordered;
+  matching = name ? ordered.filter((row) => (sign === "=" ? cellOf(name, row) === value : !["", value].includes(cellOf(name, row)))) : ordered;
   if (query) {
     searchable ??= ["id", "reason", "notes", ...prefixed("group:").map(([group]) => group)].map((column) =>
-      columns.get(column).map((cell) => cell.toLowerCase()),
+      everyone.map((row) => cellOf(column, row).toLowerCase()),
     );
     // A whole cell wins over a part of one, so that "male" does not find "female".
     const exact = matching.filter((row) => searchable.some((cells) => cells[row] === query));

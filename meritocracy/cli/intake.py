@@ -1,0 +1,92 @@
+"""The commands that take a sheet and write a record, and `merit verify`."""
+
+import sys
+import threading
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from inspect import Parameter, signature
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from meritocracy.cli.options import parameters_of, settings_from
+from meritocracy.errors import MeritError
+from meritocracy.intake.clock import Clock
+
+commands = typer.Typer()
+_QUIET_SECONDS = 2.0
+
+PoolFile = Annotated[Path, typer.Argument(metavar="POOL", help="The applicants: CSV, TSV, Excel or Parquet.")]
+Out = Annotated[
+    Path, typer.Option(metavar="DIR", help="The folder for the record: decisions, summary and report.")
+]
+Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace an earlier record in the folder.")]
+Moved = Annotated[Path | None, typer.Option(metavar="FILE", help="Where this input is now, if it has moved.")]
+
+
+def add_command(name: str, description: str) -> None:
+    def command(pool: PoolFile, out: Out, overwrite: Overwrite = False, **typed: Any) -> None:
+        clock = Clock(typed["time_limit"])
+        with _showing_progress(clock):
+            from meritocracy.intake.commands import run
+            from meritocracy.intake.record.record import REPORT
+
+            result = run(settings_from(name, pool, typed), out, overwrite, clock)
+        _say([*result.lines, f"Read the report: {out / REPORT}"])
+
+    own = [own for own in signature(command).parameters.values() if own.kind != Parameter.VAR_KEYWORD]
+    command.__signature__ = signature(command).replace(parameters=own + parameters_of(name))  # type: ignore[attr-defined]
+    commands.command(name, help=description)(command)
+
+
+add_command("select", "Choose the best cohort that the seats and rules allow.")
+add_command("audit", "Check a decision against the best cohort and the rules, or compare groups' rates.")
+
+
+@commands.command()
+def verify(
+    record: Annotated[Path, typer.Argument(metavar="DIR", help="The --out folder of an earlier command.")],
+    pool: Moved = None,
+    history: Moved = None,
+) -> None:
+    """Check that a record's files are unchanged, and that its decisions follow from them."""
+    from meritocracy.intake.commands import verify as verify_record
+
+    clock = Clock(0)
+    clock.doing = "checking the record"
+    with _showing_progress(clock):
+        checks = verify_record(
+            record, {role: path for role, path in (("pool", pool), ("history", history)) if path}
+        )
+    marks = {True: "ok     ", False: "DIFFERS", None: "note   "}
+    _say(f"{marks[check.passed]} {check.sentence}" for check in checks)
+    if any(check.passed is False for check in checks):
+        raise MeritError(f"The record in {record} does not match.")
+    _say([f"The record in {record} matches."])
+
+
+@contextmanager
+def _showing_progress(clock: Clock) -> Iterator[None]:
+    """In whole lines on stderr, so that a pipe or a log shows them too."""
+    done = threading.Event()
+
+    def report() -> None:
+        while not done.wait(max(_QUIET_SECONDS, clock.elapsed / 5)):
+            print(f"{clock.elapsed:.0f} s: {clock.doing} ...", file=sys.stderr, flush=True)
+
+    watcher = threading.Thread(target=report, daemon=True)
+    watcher.start()
+    try:
+        yield
+    finally:
+        done.set()
+        watcher.join()
+
+
+def _say(lines: Iterable[str]) -> None:
+    """Names from a sheet may hold letters that the terminal lacks, or codes that would steer it."""
+    encoding = sys.stdout.encoding or "utf-8"
+    for line in lines:
+        printable = "".join(letter if letter.isprintable() else " " for letter in line)
+        print(printable.encode(encoding, "replace").decode(encoding))

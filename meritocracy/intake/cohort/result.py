@@ -1,0 +1,127 @@
+"""`merit select` and `merit audit`, from the settings to what is written."""
+
+from typing import Any
+
+import numpy as np
+
+from meritocracy.intake.clock import Clock
+from meritocracy.intake.cohort import verdict
+from meritocracy.intake.cohort.assessment import Assessment, assess
+from meritocracy.intake.cohort.decisions import decision_columns, result_columns
+from meritocracy.intake.cohort.figures import RateSummary
+from meritocracy.intake.cohort.reasons import BASES, NARROW
+from meritocracy.intake.cohort.summary import summarise, summarise_rates
+from meritocracy.intake.inputs.accuracy import WEAK_R2
+from meritocracy.intake.inputs.pool import Pool, load_pool
+from meritocracy.intake.inputs.rules import money
+from meritocracy.intake.inputs.settings import Settings
+from meritocracy.intake.record.columns import Columns, Numbers, notes_on, values_used
+from meritocracy.intake.record.record import DECISIONS, Result
+from meritocracy.tables import Problems
+
+_BINS = 24
+_WAITING_SHOWN = 10
+
+
+def decide(settings: Settings, problems: Problems, clock: Clock) -> Result:
+    _check(settings, problems)
+    pool = load_pool(settings, problems)
+    if not settings.outcomes:
+        return _rates_alone(pool)
+    found = assess(pool, clock)
+    columns = decision_columns(found)
+    summary = summarise(found, columns["basis"])
+    waiting, amounts = found.waiting_list[:_WAITING_SHOWN], list(pool.applicants.amounts.values())
+    return _result(
+        settings,
+        summary,
+        columns,
+        "cohort.html",
+        seats_are_full=verdict.seats_are_full(summary),
+        as_share=lambda utility: "" if settings.is_sum else verdict.as_share(utility, settings),
+        narrow=NARROW,
+        weak_r2=WEAK_R2,
+        histogram=_histogram(found),
+        waits_for_money=found.waits_for_money,
+        waiting=[
+            (
+                pool.applicants.ids[person],
+                found.swaps.contributions[person],
+                amounts[0][person] if amounts else None,
+            )
+            for person in waiting
+        ],
+    )
+
+
+def _check(settings: Settings, problems: Problems) -> None:
+    if settings.command == "audit" and settings.decision is None:
+        problems.add("merit audit needs --decision: the column that holds the decision to check.")
+    if settings.command == "select" and not settings.outcomes:
+        problems.add("--outcomes needs at least one column.")
+    if settings.command == "select" and not any(map(settings.was_given, ["seats", "cost", "budgets"])):
+        problems.add("Give --seats, --cost or both, or a --budget.")
+    compares = any(map(settings.was_given, ["groups", "parity", "quotas", "budgets"]))
+    if settings.command == "audit" and (settings.within or not settings.outcomes) and not compares:
+        problems.add(
+            "Name the groups to compare with --group COL"
+            + ("." if settings.outcomes else ", or give --outcomes.")
+        )
+
+
+def _rates_alone(pool: Pool) -> Result:
+    everyone, chances = pool.everyone, np.asarray(pool.applicants.decision)
+    decision, by_chance = np.asarray(everyone.decision), (chances > 0) & (chances < 1)
+    reasons = np.where(by_chance, "Left to chance.", np.where(chances == 1, "Selected.", "Left out."))
+    columns = result_columns(pool, decision, np.where(by_chance, "chance", ""), reasons)
+    columns |= {
+        "lot": Numbers(everyone.lot, 12),
+        "probability": Numbers(decision, 12),
+        "notes": notes_on(everyone, {}),
+    }
+    columns |= values_used(everyone, pool.settings)
+    return _result(pool.settings, summarise_rates(pool, chances, columns["basis"]), columns, "rates.html")
+
+
+def _result(
+    settings: Settings, summary: RateSummary, columns: Columns, template: str, **context: Any
+) -> Result:
+    shared = {
+        "audit": settings.decision is not None,
+        "bases": BASES,
+        "amount": verdict.amount,
+        "money": money,
+    }
+    return Result(
+        figures=summary,
+        tables={DECISIONS: columns},
+        headline=verdict.headline(summary, settings),
+        findings=verdict.findings(summary, settings),
+        details=verdict.details(summary),
+        package="meritocracy.intake.cohort",
+        template=template,
+        context=shared | context,
+    )
+
+
+def _histogram(found: Assessment) -> dict[str, Any] | None:
+    """Applicants by weighted total or, under the paper's utility, by strength beside a typical member."""
+    u, scored = found.best.u, ~np.isnan(found.pool.applicants.outcomes).any(axis=1)
+    points, chances, weights = u.outcomes[scored], found.chances[scored], u.weights
+    if not scored.any():
+        return None
+    if not found.pool.settings.is_sum:
+        means = np.average(points, axis=0, weights=chances if chances.any() else None)
+        means = np.where(means > 0, means, points.mean(axis=0))
+        weights = np.where(means > 0, weights, 0)
+        weights = 100 * weights / np.where(means > 0, means, 1) / (weights.sum() or 1)
+    strength = points @ weights
+    if np.ptp(strength) <= 1e-9 * np.abs(strength).max():
+        return None
+    inside, edges = np.histogram(strength, _BINS, weights=chances)
+    everyone = np.histogram(strength, edges)[0]
+    return {
+        "bins": list(zip(edges[:-1], edges[1:], inside, everyone - inside, strict=True)),
+        "tallest": int(everyone.max()),
+        "ticks": edges[:: _BINS // 4],
+    }

@@ -1,0 +1,83 @@
+"""Who fails a requirement, and why."""
+
+import operator
+from contextlib import suppress
+
+import numpy as np
+
+from meritocracy.errors import MeritError
+from meritocracy.intake.inputs.labels import read_labels
+from meritocracy.intake.inputs.sheet import Sheet
+from meritocracy.intake.inputs.syntax import Requirement, as_number, parse_number, split_list
+from meritocracy.tables import fold
+
+ANY_VALUE = "*"
+_SIGNS = {">=": operator.ge, "<=": operator.le, ">": operator.gt, "<": operator.lt}
+_SIGNS |= {"=": operator.eq, "!=": operator.ne}
+
+
+class Eligibility:
+    """`unmet` says for each applicant which requirements they fail; it is "" for the eligible."""
+
+    def __init__(self, sheet: Sheet, declined: np.ndarray) -> None:
+        self._sheet, self._declined = sheet, declined
+        self.unmet = np.full(len(sheet), "", object)
+        self._outcomes = {fold(name): position for position, name in enumerate(sheet.settings.outcomes)}
+        requirements = sheet.request.requirements
+        # Labels go first, so that those whom they rule out need no numbers.
+        for own in sorted(requirements, key=lambda own: own.sign not in ("=", "!=")):
+            if fold(own.column) not in self._outcomes:
+                with sheet.problems.gathering():
+                    self._require_of_column(own)
+
+    @property
+    def competing(self) -> np.ndarray:
+        return (self.unmet == "") & ~self._declined
+
+    def require_of_outcomes(self, outcomes: np.ndarray) -> None:
+        """These apply to the mean of the reviews, or to the prediction."""
+        for own in self._sheet.request.requirements:
+            if (position := self._outcomes.get(fold(own.column))) is not None:
+                with self._sheet.problems.gathering():
+                    self._require_of_numbers(own, outcomes[:, position])
+
+    def _require_of_column(self, own: Requirement) -> None:
+        if own.sign not in ("=", "!="):
+            values, faulty = self._sheet.numbers(own.column, self.competing)
+            if not faulty.any():
+                self._require_of_numbers(own, values)
+            return
+        grouping = read_labels(self._sheet, own.column, self.competing)
+        found = grouping.cells != ""
+        if own.value != ANY_VALUE:
+            labels = split_list(own.value)
+            with suppress(MeritError):  # One label may hold a comma.
+                labels = [own.value] if grouping.find(own.value) else labels
+            found = np.any([grouping.members(label) for label in labels], axis=0)
+        self._fail(own, ~found if own.sign == "=" else found, grouping.cells)
+
+    def _require_of_numbers(self, own: Requirement, values: np.ndarray) -> None:
+        missing = np.isnan(values)
+        if own.value == ANY_VALUE:
+            fails = missing == (own.sign == "=")
+        else:
+            fails = ~_SIGNS[own.sign](values, parse_number(own.value, f"--require {own}"))
+        shown = np.full(len(values), "", object)
+        shown[fails & ~missing] = [f"{value:.10g}" for value in values[fails & ~missing]]
+        self._fail(own, fails & ~(missing & ~self.competing), shown)
+
+    def _fail(self, own: Requirement, fails: np.ndarray, shown: np.ndarray) -> None:
+        sheet, column = self._sheet, own.column
+        empty = fails & self.competing & (shown == "")
+        ticked = (
+            as_number(own.value) in (None, 1)
+            and sheet.table.has(column)
+            and sheet.table.blank_means_no(column)
+        )
+        if own.value != ANY_VALUE and not ticked and not sheet.settings.history:
+            problem = f"an empty cell does not meet --require '{own}', so the applicant is ineligible."
+            sheet.table.warn(sheet.request.columns_of(column)[0], empty[sheet.person], problem)
+        self.unmet[fails] = [
+            f"{earlier}{'; ' if earlier else ''}{column} is {cell or 'empty'}, but {own} is required"
+            for earlier, cell in zip(self.unmet[fails], shown[fails], strict=True)
+        ]

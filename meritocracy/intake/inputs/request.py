@@ -1,0 +1,194 @@
+"""The settings, parsed and checked against each other."""
+
+import math
+from collections.abc import Callable, Iterable
+from typing import TypeVar
+
+from meritocracy.errors import MeritError, suggestion
+from meritocracy.intake.inputs import syntax
+from meritocracy.intake.inputs.settings import OPTIONS, Settings, flag_of
+from meritocracy.tables import Problems, ReadOptions, fold
+from meritocracy.tables.words import NO, YES
+
+Parsed = TypeVar("Parsed")
+EVERY_COLUMN = "*"
+_NEED_OUTCOMES = ["cost", "utility", "weights", "history"]
+
+
+class Request:
+    """An option that cannot be parsed is noted in `problems` and left out. Keys are folded names."""
+
+    def __init__(self, settings: Settings, columns: list[str], problems: Problems) -> None:
+        def each(parse: Callable[[str], Parsed], texts: list[str]) -> list[Parsed]:
+            parsed = []
+            for text in texts:
+                with problems.gathering():
+                    parsed.append(parse(text))
+            return parsed
+
+        def by_column(name: str, parse: Callable[[str], tuple[str, Parsed]]) -> dict[str, Parsed]:
+            pairs = each(parse, getattr(settings, name))
+            if _repeats(column for column, _ in pairs):
+                problems.add(f"{flag_of(name)} is given twice for one name.")
+            return {fold(column): value for column, value in pairs}
+
+        self.settings, self._columns = settings, set(map(fold, columns))
+        self.means = by_column("means", syntax.parse_mean)
+        self.scales = by_column("scales", syntax.parse_scale)
+        self.bands = by_column("bands", syntax.parse_bands)
+        self.parity = each(syntax.parse_parity, settings.parity)
+        self.quotas = each(lambda text: syntax.parse_quota(text, columns), settings.quotas)
+        self.budgets = each(lambda text: syntax.parse_budget(text, columns), settings.budgets)
+        self.requirements = each(lambda text: syntax.parse_requirement(text, columns), settings.requirements)
+        self._maps = each(lambda text: syntax.parse_map(text, self.used), settings.maps)
+        _check(self, problems)
+
+    @property
+    def group_names(self) -> list[str]:
+        """Each way of dividing people that a rule or the report needs: a column, or several as A+B."""
+        names = [spec.column for specs in (self.parity, self.quotas, self.budgets) for spec in specs]
+        return _distinct([*names, *self.settings.groups, self.settings.within])
+
+    @property
+    def amount_columns(self) -> list[str]:
+        return _distinct(spec.amounts for spec in self.budgets)
+
+    @property
+    def score_columns(self) -> list[str]:
+        return _distinct(column for name in self.settings.outcomes for column in self.columns_of(name))
+
+    @property
+    def label_columns(self) -> list[str]:
+        columns = [column for name in self.group_names for column in self.parts_of(name)]
+        return _distinct([*columns, *(own.column for own in self.requirements)])
+
+    @property
+    def used(self) -> list[str]:
+        """Every name that an option reads: columns of the pool or the history, and means."""
+        own = self.settings
+        single = [own.id, own.reviewer, own.decision, own.offered, own.declined]
+        lists = [own.outcomes, self.score_columns, own.features, self.amount_columns, self.label_columns]
+        return _distinct([*single, *(name for names in lists for name in names)])
+
+    @property
+    def weights(self) -> list[float]:
+        return self.settings.weights or [1.0] * len(self.settings.outcomes)
+
+    def columns_of(self, outcome: str) -> list[str]:
+        return self.means.get(fold(outcome), [outcome])
+
+    def parts_of(self, group: str) -> list[str]:
+        return [group] if fold(group) in self._columns else [part.strip() for part in group.split("+")]
+
+    def is_reversed(self, outcome: str) -> bool:
+        return named_in(outcome, self.settings.lower_is_better)
+
+    def is_meant(self, column: str) -> bool:
+        return named_in(column, self.settings.as_is) or EVERY_COLUMN in self.settings.as_is
+
+    def label_map(self, column: str) -> dict[str, str]:
+        """A map for the column itself overrules one for its mean, and that one for all outcomes."""
+        means = [name for name, columns in self.means.items() if named_in(column, columns)]
+        unnamed = [pairs for name, pairs in self._maps if name is None]
+        if named_in(column, [self.settings.decision]):
+            unnamed = [{key: word for key, word in pairs.items() if _places(key, word)} for pairs in unnamed]
+        elif not named_in(column, self.score_columns):
+            unnamed = []
+        named = [pairs for owner in [*means, column] for name, pairs in self._maps if named_in(owner, [name])]
+        return {label: meaning for pairs in unnamed + named for label, meaning in pairs.items()}
+
+    def number_map(self, column: str) -> dict[str, float]:
+        """Yes is 1, no is 0, and nothing is a missing value."""
+        words = dict.fromkeys(YES, 1.0) | dict.fromkeys(NO, 0.0) | {"": math.nan}
+        return {
+            label: words[fold(word)]
+            if fold(word) in words
+            else syntax.parse_number(word, f"--map for {column!r}")
+            for label, word in self.label_map(column).items()
+        }
+
+
+def read_options(settings: Settings, role: str = "pool") -> ReadOptions:
+    marks = settings.encoding, settings.delimiter, settings.decimal
+    if role != "pool":
+        return ReadOptions(getattr(settings, f"{role}_sheet"), *marks)
+    skip, keep = tuple(settings.skip_rows), tuple(settings.keep_rows)
+    return ReadOptions(settings.sheet, *marks, settings.header_row, skip_rows=skip, keep_rows=keep)
+
+
+def named_in(name: str, names: Iterable[str | None]) -> bool:
+    return fold(name) in (fold(other) for other in names if other)
+
+
+def refuse_foreign_options(settings: Settings) -> None:
+    for name, option in OPTIONS.items():
+        if settings.was_given(name) and not option.serves(settings.command):
+            hint = " To keep offers already made, use --offered." if name == "decision" else ""
+            raise MeritError(f"{flag_of(name)} belongs to merit {' and '.join(option.only)}.{hint}")
+
+
+def _places(label: str, meaning: str) -> bool:
+    """Whether a pair in a map that names no column can only be about a decision."""
+    return len(label) > 2 and syntax.as_number(label) is None and fold(meaning) in {*YES, *NO, "0", "1"}
+
+
+def _check(request: Request, problems: Problems) -> None:
+    own, weights = request.settings, request.weights
+    outcomes, features = set(map(fold, own.outcomes)), set(map(fold, own.features))
+    lower, higher = set(map(fold, own.lower_is_better)), set(map(fold, own.higher_is_better))
+    faults = {
+        "--outcomes names a column twice. Use --weights to make it count more.": _repeats(own.outcomes),
+        "--features names a column twice.": _repeats(own.features),
+        "--seats must be 1 or more.": own.seats is not None and own.seats < 1,
+        "--cost must be a number, 0 or more.": not 0 <= (own.cost or 0) < math.inf,
+        f"--weights needs one number above 0 for each of the {len(outcomes)} outcomes.": (
+            len(weights) != len(own.outcomes) or not all(0 < weight < math.inf for weight in weights)
+        ),
+        "--utility must be log or sum.": own.utility not in (None, "log", "sum"),
+        "--reviewer needs --id: the column that says whom each review is of.": own.reviewer and not own.id,
+        "An outcome is in both --lower-is-better and --higher-is-better.": lower & higher,
+        "With --utility sum, give every outcome a --scale, or none: a share would count for little "
+        "beside plain points.": own.is_sum and request.scales and outcomes - set(request.scales),
+        "--history needs --features: the columns to predict from.": own.history and not features,
+        "--features needs --history: the past students to learn from.": features and not own.history,
+        "--history predicts the outcomes, so --reviewer and --mean have nothing to average.": (
+            own.history and (own.reviewer or own.means)
+        ),
+        "--features holds an outcome, which would predict itself.": features & outcomes,
+        "--features holds the id, which says nothing about anyone.": fold(own.id or "") in features,
+        "--categorical must name columns of --features.": set(map(fold, own.categorical)) - features,
+        "--refits must be from 0 to 1000.": not 0 <= own.refits <= 1000,
+        "--seed must be 0 or more.": own.seed < 0,
+        "--time-limit must be a number of seconds above 0.": not 0 < own.time_limit < math.inf,
+    } | {
+        f"{flag_of(name)} needs --outcomes.": own.was_given(name) and not outcomes for name in _NEED_OUTCOMES
+    }
+    for message, found in faults.items():
+        if found:
+            problems.add(message)
+    # An option that matches nothing would be ignored in silence.
+    naming: list[tuple[str, Iterable[str], list[str], str]] = [
+        ("means", request.means, own.outcomes, "in --outcomes"),
+        ("scales", request.scales, own.outcomes, "in --outcomes"),
+        ("lower_is_better", own.lower_is_better, own.outcomes, "in --outcomes"),
+        ("higher_is_better", own.higher_is_better, own.outcomes, "in --outcomes"),
+        ("bands", request.bands, request.label_columns, "in a rule or --group"),
+        ("lists", own.lists, request.label_columns, "in a rule or --group"),
+    ]
+    for name, given, known, kind in naming:
+        for stray in given:
+            if not named_in(stray, known):
+                hint = suggestion(stray, known) if known else ""
+                problems.add(f"{flag_of(name)}: {stray!r} is not {kind}. {hint}".strip())
+
+
+def _distinct(names: Iterable[str | None]) -> list[str]:
+    first: dict[str, str] = {}
+    for name in filter(None, names):
+        first.setdefault(fold(name), name)
+    return list(first.values())
+
+
+def _repeats(names: Iterable[str]) -> bool:
+    folded = [fold(name) for name in names]
+    return len(set(folded)) < len(folded)

@@ -1,0 +1,158 @@
+"""A table seen as applicants, each of whom may have several rows."""
+
+from contextlib import suppress
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from meritocracy.errors import MeritError
+from meritocracy.intake.inputs.request import Request, read_options
+from meritocracy.intake.inputs.settings import Settings
+from meritocracy.intake.inputs.syntax import as_number
+from meritocracy.tables import Problems, Table, fold, read_table
+from meritocracy.tables.header import ROW_NAME
+
+
+class Cells(NamedTuple):
+    """A column's numbers, one for each row."""
+
+    values: np.ndarray  # NaN where there is none.
+    faulty: np.ndarray  # Those that could not be read, which has been reported.
+
+
+class Sheet:
+    """Applicants stand in the order of their first rows. Faults gather in `problems`, to be named at once."""
+
+    def __init__(self, table: Table, row_ids: np.ndarray, request: Request, problems: Problems) -> None:
+        self.table, self.request, self.problems = table, request, problems
+        self.assumptions: list[str] = []
+        self.ids, self.person = factorise(row_ids)
+        self.first_rows = np.unique(self.person, return_index=True)[1]
+
+    @classmethod
+    def open(cls, settings: Settings, problems: Problems, several_rows: bool = False) -> Self:
+        expected = Request(settings, [], Problems()).used
+        predicted = set(map(fold, settings.outcomes if settings.history else []))
+        try:
+            table = read_table(
+                settings.pool,
+                read_options(settings),
+                [name for name in expected if fold(name) not in predicted],
+            )
+        except MeritError as error:
+            Request(settings, [], problems)
+            problems.add(str(error))
+            problems.refuse()
+        request, ids = (
+            Request(settings, table.columns, problems),
+            table.row_numbers.astype(str).astype(object),
+        )
+        if settings.id is not None:
+            try:
+                ids = table.ids(settings.id, repeats=several_rows or settings.reviewer is not None)
+            except MeritError as error:
+                problems.add(str(error))
+                if "is repeated" in str(error):
+                    problems.add(
+                        "If each row is a review, add --reviewer COL. To leave a row out, --skip-rows."
+                    )
+        return cls(table, ids, request, problems)
+
+    def __len__(self) -> int:
+        return len(self.ids)
+
+    @property
+    def settings(self) -> Settings:
+        return self.request.settings
+
+    def lot_keys(self) -> np.ndarray:
+        """With no ids, a row's content draws its lot, so that its position still decides nothing."""
+        if self.settings.id:
+            return self.ids
+        columns = []
+        for name in sorted(set(self.table.columns) - {ROW_NAME}, key=fold):
+            with suppress(MeritError):  # A repeated column name cannot be read, and nothing else uses it.
+                columns.append(self.table.text(name))
+        return np.array(["\t".join(cells) for _, *cells in zip(self.ids, *columns, strict=True)], object)
+
+    def refuse(self, column: str, people: np.ndarray, problem: str) -> None:
+        """Note a fault in these applicants' cells."""
+        self.refuse_rows(column, people[self.person], problem)
+
+    def refuse_rows(self, column: str, rows: np.ndarray, problem: str) -> None:
+        with self.problems.gathering():
+            self.table.refuse(column, rows, problem)
+
+    def one_each(self, column: str, values: np.ndarray, missing: np.ndarray) -> np.ndarray:
+        """A value for each applicant. It may stand in any of their rows, but they must not disagree."""
+        own = values[self.first_rows]
+        if len(own) < len(values):
+            own[self.person[~missing]] = values[~missing]
+            clashing = np.bincount(self.person, ~missing & (own[self.person] != values)) > 0
+            self.refuse(column, clashing, "one applicant's rows must agree here, and they differ.")
+        return own
+
+    def flags(self, column: str | None, words: dict[str, float] | None = None) -> np.ndarray:
+        """Who is marked yes. An empty cell is a no. `words` mean something of their own here."""
+        if column is not None:
+            with self.problems.gathering():
+                values = self.table.flags(column, (words or {}) | self.request.number_map(column))
+                return self.one_each(column, values, np.isnan(values)) == 1
+        return np.zeros(len(self), bool)
+
+    def numbers(self, column: str, needed: np.ndarray) -> Cells:
+        """As `cells`, but one for each applicant."""
+        values, faulty = self.cells(column, needed)
+        return Cells(self.one_each(column, values, np.isnan(values)), np.bincount(self.person, faulty) > 0)
+
+    def cells(self, column: str, needed: np.ndarray) -> Cells:
+        """Only the `needed` applicants' cells must be sound. Others may hold a word such as "withdrew"."""
+        table, rows = self.table, needed[self.person]
+        values, faulty = np.full(len(table), np.nan), rows
+        with self.problems.gathering():
+            table.require([column])
+            mapping, read = self.request.number_map(column), np.ones(len(table), bool)
+            try:
+                values, faulty = table.numbers(column, mapping), ~read
+            except MeritError:
+                read = table.is_number(column)
+                if not mapping and not read.any():
+                    self.problems.add(
+                        f"To give the labels of {column!r} numbers, add --map '{column}:LABEL=1,...'."
+                    )
+                # The rest of the column is still read, so that one run names every fault.
+                with suppress(MeritError):
+                    values[read] = table.where(read).numbers(column, mapping)
+                    faulty = rows & ~read & (table.text(column) != "")
+                values[rows] = table.where(rows).numbers(column, mapping)
+                read, faulty = read | rows, np.zeros(len(table), bool)
+            self._require_whole_map(column, mapping, read & rows)
+        return Cells(values, faulty)
+
+    def _require_whole_map(self, column: str, mapping: dict[str, float], rows: np.ndarray) -> None:
+        """A map that rewrites a scale must cover it. One that explains a stray word or code need not."""
+        given = [label for label, number in mapping.items() if not np.isnan(number)]
+        if len(given) < 2 or self.request.is_meant(column):
+            return
+        part = self.table.where(rows)
+        unmapped = ~np.isnan(part.numbers(column, dict.fromkeys(mapping, np.nan)))
+        mapped = ~np.isnan(part.numbers(column, mapping)) & ~unmapped
+        numbers = [
+            label for label in given if "%" not in label and as_number(label) not in (None, mapping[label])
+        ]
+        rewrites = len(numbers) > 1 and (mapped.any() or len(self.request.score_columns) == 1)
+        if rewrites or mapped.sum() > unmapped.sum():
+            part.refuse(
+                column,
+                unmapped,
+                "--map gives other values new numbers, but not these. Add them to it; or, to turn a scale "
+                "round, use --lower-is-better instead. If they are meant as they stand, add --as-is "
+                f"'{column}'.",
+            )
+
+
+def factorise(texts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The distinct texts in order of first appearance, and each one's position among them."""
+    positions: dict[str, int] = {}
+    codes = np.array([positions.setdefault(text, len(positions)) for text in texts.tolist()], np.intp)
+    return np.array(list(positions), object), codes
