@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from meritocracy.errors import MeritError
+    from meritocracy.matching import Market, Placement, Reserve, match
     from meritocracy.measures import (
         dev_local,
         dev_removal,
@@ -51,10 +52,13 @@ __all__ = [
     "Linear",
     "LogLinear",
     "LogisticThreshold",
+    "Market",
     "MeritError",
     "Parity",
+    "Placement",
     "Policy",
     "Quota",
+    "Reserve",
     "Rule",
     "Selection",
     "SeparableLinear",
@@ -72,6 +76,7 @@ __all__ = [
     "is_locally_stable",
     "is_meritocratic",
     "is_swap_stable",
+    "match",
     "parity_gap",
     "policy_gradient",
     "select",
@@ -81,7 +86,7 @@ __all__ = [
 ]
 
 # Loaded on first use, lightest first, so that a command pays only for what it needs.
-_MODULES = ("errors", "utilities", "policies", "measures", "rules", "optimisers", "optimum")
+_MODULES = ("errors", "utilities", "policies", "measures", "rules", "matching", "optimisers", "optimum")
 
 
 def __dir__() -> list[str]:

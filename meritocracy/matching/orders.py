@@ -1,0 +1,48 @@
+"""The order in which applicants try programmes, and in which programmes rank applicants."""
+
+import numpy as np
+
+from meritocracy.matching.market import Market
+from meritocracy.utilities.checks import Floats, Integers
+
+
+def wishes(market: Market) -> Integers:
+    """The eligible applications, by applicant and then from the favourite down."""
+    rows = np.flatnonzero(market.eligible)
+    applicants, choices = market.applicants[rows], market.choices[rows]
+    steps = np.diff(applicants)
+    if ((steps > 0) | ((steps == 0) & (np.diff(choices) > 0))).all():
+        return rows
+    programmes = market.programmes[rows]
+    draws = programmes.astype(np.uint64) + np.uint64(1)
+    if market.seed is not None:
+        # A draw for each pair: one order of programmes for all would send everyone to the same one first.
+        size = market.n + len(market.seats)
+        odd = np.random.default_rng(market.seed).integers(2**64, size=size, dtype=np.uint64) | np.uint64(1)
+        draws = odd[applicants] * odd[market.n + programmes]
+    draws[market.offered[rows]] = 0  # Nobody is moved from an offer to a programme that they like no better.
+    return rows[sort_within(applicants, choices, draws)]
+
+
+def sort_within(groups: Integers, values: Floats, draws: np.ndarray) -> Integers:
+    """As `np.lexsort((draws, values, groups))`, several times faster.
+
+    Sorting numbers is much quicker than sorting by them. So the group, the leading digits of the value and
+    the position are packed into one number, and only those whom that leaves level are compared in full.
+    """
+    if not len(groups):
+        return np.zeros(0, np.intp)
+    position_bits = len(groups).bit_length()
+    value_bits = min(62 - position_bits - int(groups.max()).bit_length(), 50)
+    packed = ((values - values.min()) / (np.ptp(values) or 1) * (2**value_bits - 1)).astype(np.int64)
+    packed |= groups << value_bits
+    packed <<= position_bits
+    packed |= np.arange(len(groups))
+    packed.sort()
+    order = packed & (2**position_bits - 1)
+    packed >>= position_bits
+    same = packed[1:] == packed[:-1]
+    level = np.flatnonzero(np.append(same, False) | np.append(False, same))
+    rows = order[level]
+    order[level] = rows[np.lexsort((draws[rows], values[rows], packed[level]))]
+    return order

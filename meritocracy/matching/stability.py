@@ -1,0 +1,127 @@
+"""Whether a placement is stable, from the definition. This shares no code with the ways of finding one.
+
+An application blocks if its applicant would rather be there, and the programme would take them beside, or in
+place of, those it has. A tie, in scores or in choices, is no reason to change.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from meritocracy.matching.market import FLOOR, NOWHERE, Market
+from meritocracy.measures.margin import Margin
+from meritocracy.utilities import Linear, LogLinear
+from meritocracy.utilities.checks import Booleans, Floats, Integers
+
+_TOLERANCE = 1e-11
+_PAIRS_AT_ONCE = 1_000_000
+
+
+class Seating(NamedTuple):
+    """How a programme's own rules would seat those whom it was given."""
+
+    stages: Integers  # By holder; NOWHERE for one who has no seat.
+    cutoffs: Floats  # P × stages: the score to beat. −inf with a seat to spare, inf with none to compete for.
+
+
+class Swaps(NamedTuple):
+    best: Floats  # By outsider: the most that the programme gains by taking them for a member.
+    total: float  # All the gains above 0.
+
+
+def seat(market: Market, holders: Integers, willing: Integers) -> tuple[Seating, Booleans]:
+    """For a sum of scores. Also says which of the willing block.
+
+    Which of two equals has the reserved seat, and whether offers went first, cannot be read from a placement.
+    Each programme is given the reading under which it has the fewest faults.
+    """
+    tickets = market.tickets[market.applicants[holders]]
+    tie_breaks = [tickets]
+    if market.reserves:
+        tie_breaks.append(
+            sum(market.may_take(stage, holders) for stage in market.stages) * market.n + tickets
+        )
+    offered = market.offered[holders]
+    firsts = [offered & False, offered] if offered.any() else [offered]
+    seatings = [_seat(market, holders, first, tie_break) for first in firsts for tie_break in tie_breaks]
+    blocking = np.array([_beat(market, willing, own.cutoffs) for own in seatings])
+    wanted, held, count = market.programmes[willing], market.programmes[holders], len(market.seats)
+    faults = [
+        np.bincount(wanted, blocks, count) + np.bincount(held, own.stages == NOWHERE, count)
+        for own, blocks in zip(seatings, blocking, strict=True)
+    ]
+    reading = np.argmin(faults, axis=0)
+    stages = np.array([own.stages for own in seatings])[reading[held], np.arange(len(held))]
+    cutoffs = np.array([own.cutoffs for own in seatings])[reading, np.arange(count)]
+    return Seating(stages, cutoffs), blocking[reading[wanted], np.arange(len(wanted))]
+
+
+def _seat(market: Market, holders: Integers, first: Booleans, tie_break: Integers) -> Seating:
+    count, programmes = len(market.seats), market.programmes[holders]
+    scores = np.where(first, np.inf, market.scores[holders])
+    order = np.lexsort((tie_break, -market.scores[holders], ~first, programmes))
+    stages, cutoffs = np.full(len(holders), NOWHERE), np.empty((count, len(market.stages)))
+    left = market.seats.copy()
+    for number, stage in enumerate(market.stages):
+        seats = left.copy() if number == len(market.stages) - 1 else stage.seats
+        queue = order[((stages == NOWHERE) & market.may_take(stage, holders))[order]]
+        own = programmes[queue]
+        place = np.arange(len(queue)) - np.searchsorted(own, own) + 1
+        cutoff = np.where(seats > 0, -np.inf, np.inf)
+        cutoff[own[place == seats[own]]] = scores[queue[place == seats[own]]]
+        seated = place <= seats[own]
+        left -= np.bincount(own[seated], minlength=count)
+        if market.admit_ties:
+            seated |= (scores[queue] == cutoff[own]) & (seats[own] > 0)
+        stages[queue[seated]], cutoffs[:, number] = number, cutoff
+    return Seating(stages, cutoffs)
+
+
+def _beat(market: Market, willing: Integers, cutoffs: Floats) -> Booleans:
+    needed = cutoff_for(market, willing, cutoffs).min(axis=1)
+    return market.scores[willing] >= needed if market.admit_ties else market.scores[willing] > needed
+
+
+def cutoff_for(market: Market, applications: Integers, cutoffs: Floats) -> Floats:
+    """applications × stages, with inf where a stage is not open to the applicant."""
+    allowed = np.column_stack([market.may_take(stage, applications) for stage in market.stages])
+    return np.where(allowed, cutoffs[market.programmes[applications]], np.inf)
+
+
+def swaps(market: Market, holders: Integers, outsiders: Integers) -> Swaps:
+    """Under the market's utility, reserves aside. `best` is −inf where nobody can be swapped out."""
+    best, total = np.full(len(outsiders), -np.inf), 0.0
+    inside, outside = _by_programme(market, holders), _by_programme(market, outsiders)
+    for programme, (members, others) in enumerate(zip(inside, outside, strict=True)):
+        leavers = np.flatnonzero(~market.offered[holders[members]])
+        if not len(leavers) or not len(others):
+            continue
+        rows, weights = np.append(holders[members], outsiders[others]), market.weights[programme]
+        u: Linear | LogLinear = Linear(market.scores[rows, None], 0)
+        if market.utility == "log":
+            u = LogLinear(market.outcomes[rows], 0, FLOOR, weights)
+        margin = Margin(u, np.arange(len(rows)) < len(members))
+        tolerance = _TOLERANCE * weights.sum() if market.utility == "log" else 0
+        blocks = -(-len(leavers) * len(others) // _PAIRS_AT_ONCE)
+        for part in np.array_split(np.arange(len(others)), min(blocks, len(others))):
+            gains = margin.gains(leavers[:, None], len(members) + part)
+            gains[np.abs(gains) <= tolerance] = 0
+            best[others[part]] = gains.max(axis=0)
+            total += float(gains[gains > 0].sum())
+    return Swaps(best, total)
+
+
+def additions(market: Market, holders: Integers, outsiders: Integers) -> Floats:
+    """What each outsider would add to the programme's utility."""
+    if market.utility == "sum":
+        return market.scores[outsiders]
+    totals, wanted = np.zeros(market.weights.shape), market.programmes[outsiders]
+    np.add.at(totals, market.programmes[holders], market.outcomes[holders])
+    return (market.weights[wanted] * np.log1p(market.outcomes[outsiders] / (FLOOR + totals[wanted]))).sum(1)
+
+
+def _by_programme(market: Market, applications: Integers) -> list[Integers]:
+    programmes = market.programmes[applications]
+    return np.split(
+        np.argsort(programmes), np.bincount(programmes, minlength=len(market.seats)).cumsum()[:-1]
+    )
