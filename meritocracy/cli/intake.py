@@ -10,7 +10,7 @@ from typing import Annotated, Any
 
 import typer
 
-from meritocracy.cli.options import parameters_of, settings_from
+from meritocracy.cli.options import parameters_of
 from meritocracy.errors import MeritError
 from meritocracy.intake.clock import Clock
 
@@ -22,17 +22,24 @@ Out = Annotated[
     Path, typer.Option(metavar="DIR", help="The folder for the record: decisions, summary and report.")
 ]
 Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace an earlier record in the folder.")]
+Saved = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="A record's settings.json. Options override it.")
+]
+RecordFolder = Annotated[Path, typer.Argument(metavar="DIR", help="The --out folder of an earlier command.")]
 Moved = Annotated[Path | None, typer.Option(metavar="FILE", help="Where this input is now, if it has moved.")]
 
 
 def add_command(name: str, description: str) -> None:
-    def command(pool: PoolFile, out: Out, overwrite: Overwrite = False, **typed: Any) -> None:
-        clock = Clock(typed["time_limit"])
+    def command(
+        pool: PoolFile, out: Out, overwrite: Overwrite = False, settings: Saved = None, **typed: Any
+    ) -> None:
+        clock = Clock(0)
         with _showing_progress(clock):
             from meritocracy.intake.commands import run
             from meritocracy.intake.record.record import REPORT
+            from meritocracy.intake.record.saved import settings_from
 
-            result = run(settings_from(name, pool, typed), out, overwrite, clock)
+            result = run(settings_from(name, pool, typed, settings), out, overwrite, clock)
         _say([*result.lines, f"Read the report: {out / REPORT}"])
 
     own = [own for own in signature(command).parameters.values() if own.kind != Parameter.VAR_KEYWORD]
@@ -46,7 +53,7 @@ add_command("audit", "Check a decision against the best cohort and the rules, or
 
 @commands.command()
 def verify(
-    record: Annotated[Path, typer.Argument(metavar="DIR", help="The --out folder of an earlier command.")],
+    record: RecordFolder,
     pool: Moved = None,
     history: Moved = None,
 ) -> None:
@@ -56,14 +63,37 @@ def verify(
     clock = Clock(0)
     clock.doing = "checking the record"
     with _showing_progress(clock):
-        checks = verify_record(
-            record, {role: path for role, path in (("pool", pool), ("history", history)) if path}
-        )
+        checks = verify_record(record, _given(pool=pool, history=history))
     marks = {True: "ok     ", False: "DIFFERS", None: "note   "}
     _say(f"{marks[check.passed]} {check.sentence}" for check in checks)
     if any(check.passed is False for check in checks):
         raise MeritError(f"The record in {record} does not match.")
     _say([f"The record in {record} matches."])
+
+
+@commands.command()
+def notices(
+    record: RecordFolder,
+    committee: Annotated[str, typer.Option(metavar="NAME", help="Who decided.")],
+    contest: Annotated[str, typer.Option(metavar="TEXT", help="How to contest the decision.")],
+    out: Annotated[Path, typer.Option(metavar="DIR", help="A new folder for the notices.")],
+    pool: Moved = None,
+    history: Moved = None,
+) -> None:
+    """Write a printable page for each applicant, with their result and what would have changed it."""
+    from meritocracy.intake.commands import notices as write_notices
+    from meritocracy.intake.record.notices import ALL, Committee
+
+    clock = Clock(0)
+    with _showing_progress(clock):
+        count = write_notices(
+            record, _given(pool=pool, history=history), Committee(committee, contest), out, clock
+        )
+    _say([f"Wrote {count:,} notices in {out}. To print them together, open {out / ALL}."])
+
+
+def _given(**files: Path | None) -> dict[str, Path]:
+    return {role: path for role, path in files.items() if path}
 
 
 @contextmanager

@@ -18,6 +18,10 @@ class Clock:
     def left(self) -> float:
         return max(self._seconds - self.elapsed, 0.0)
 
+    def allow(self, seconds: float) -> None:
+        """Set the limit, counted from the start."""
+        self._seconds = seconds
+
     def reserve(self, seconds: float) -> None:
         """Keep time back for work that cannot be cut short, but never more than half of what is left."""
         self._seconds -= min(seconds, self.left / 2)

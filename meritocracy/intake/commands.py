@@ -1,16 +1,21 @@
 """The one road of every command: read and check the sheet, decide, explain, and write the record."""
 
 from collections.abc import Callable, Iterable
+from dataclasses import replace
+from itertools import repeat
 from pathlib import Path
 from typing import NamedTuple
 
 from meritocracy.errors import MeritError
 from meritocracy.intake import cohort
 from meritocracy.intake.clock import Clock
+from meritocracy.intake.cohort.least_change import least_changes
 from meritocracy.intake.inputs.request import refuse_foreign_options
 from meritocracy.intake.inputs.settings import Settings
 from meritocracy.intake.record.checks import Check, check_hashes, locate_inputs
-from meritocracy.intake.record.record import SUMMARY, Record, Result, read_record
+from meritocracy.intake.record.notices import Committee, write_notices
+from meritocracy.intake.record.record import DECISIONS, SUMMARY, Record, Result, read_record
+from meritocracy.intake.record.workbook import WORKBOOK
 from meritocracy.intake.record.write import check_destination, write_record
 from meritocracy.tables import Problems
 
@@ -29,13 +34,30 @@ COMMANDS = {
 def run(settings: Settings, out: Path, overwrite: bool, clock: Clock) -> Result:
     """A refusal writes nothing."""
     refuse_foreign_options(settings)
+    clock.allow(settings.time_limit)
     problems = Problems()
     with problems.gathering():
         check_destination(settings, out, overwrite)
     result = COMMANDS[settings.command].decide(settings, problems, clock)
     clock.doing = "writing the record"
-    write_record(settings, result, out, overwrite)
+    if WORKBOOK not in write_record(settings, result, out, overwrite):
+        return replace(
+            result, details=[*result.details, f"The sheet is large, so {WORKBOOK} needs --workbook."]
+        )
     return result
+
+
+def notices(folder: Path, moved: dict[str, Path], committee: Committee, out: Path, clock: Clock) -> int:
+    """Write a notice for each applicant of a record, and say how many."""
+    record = locate_inputs(folder, read_record(folder), moved)
+    if record.command == "audit" or DECISIONS not in record.outputs:
+        raise MeritError(
+            f"{folder} holds no decision of merit's to give notice of. A lottery needs its draw first."
+        )
+    if changed := [check.sentence for check in check_hashes(folder, record) if not check.passed]:
+        raise MeritError(f"No notices were written: {' '.join(changed)}")
+    changes = least_changes(folder, record) if record.command == "select" else repeat([])
+    return write_notices(folder, record, changes, committee, out, clock)
 
 
 def verify(folder: Path, moved: dict[str, Path]) -> list[Check]:

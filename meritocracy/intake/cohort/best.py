@@ -2,6 +2,7 @@
 
 import warnings
 from contextlib import suppress
+from copy import copy
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -9,12 +10,13 @@ import numpy as np
 
 from meritocracy.errors import MeritError
 from meritocracy.intake.clock import Clock
-from meritocracy.intake.inputs.pool import Pool
+from meritocracy.intake.inputs.pool import Pool, pool_of
 from meritocracy.intake.inputs.settings import Settings
 from meritocracy.optimum import Selection, select
 from meritocracy.optimum.conflicts import Filling, changes_to_fill
 from meritocracy.optimum.ties import Ties, tied_applicants
 from meritocracy.rules import Quota, Rule
+from meritocracy.tables import Problems
 from meritocracy.utilities import Linear, LogLinear
 
 _FOR_THE_BEST = 0.85  # Of the time. The rest is for explaining it.
@@ -35,6 +37,7 @@ class Best:
     ties: Ties
     without_each: list[Lifted]  # In the order of the pool's rules.
     without_all: Lifted
+    without_overrides: Lifted | None
     filling: Filling | None  # What would fill the seats that the rules leave empty.
     by_total: Selection | None  # The choice of the weighted total, where that is not the utility.
     refits: list[np.ndarray]  # The best cohort under each refitted model.
@@ -120,6 +123,8 @@ def find_best(pool: Pool, clock: Clock) -> Best:
         else:
             without_each.append(Lifted(proof.selected, 0.0, optimal=False))
 
+    without_overrides = _without_overrides(pool, u, proof, clock) if pool.rules.overrides else None
+
     filling, wanted = None, int(without_all.selected.sum())
     if pool.seats is not None and size < wanted and not pool.settings.budgets:
         clock.doing = "working out what would fill the seats"
@@ -142,10 +147,23 @@ def find_best(pool: Pool, clock: Clock) -> Best:
         ties=ties,
         without_each=without_each,
         without_all=without_all,
+        without_overrides=without_overrides,
         filling=filling,
         by_total=by_total,
         refits=refits,
     )
+
+
+def _without_overrides(pool: Pool, u: Linear | LogLinear, proof: Selection, clock: Clock) -> Lifted:
+    request = copy(pool.request)
+    request.overrides = []
+    plain = pool_of(pool.everyone, request, Problems())
+    with suppress(MeritError):
+        found = Chooser(plain, clock).best(u, plain.rules.chosen, 1 / 2)
+        return Lifted(
+            found.selected, max(found.utility - proof.utility, 0.0), found.optimal and proof.optimal
+        )
+    return Lifted(proof.selected, 0.0, optimal=False)
 
 
 def _by_total(pool: Pool, chooser: Chooser, proof: Selection) -> Selection | None:

@@ -120,6 +120,18 @@ class WeightedTotal:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Move:
+    id: str
+    selected: bool
+    reason: str | None  # None for someone who moved only because another did.
+
+
+@dataclass(frozen=True, kw_only=True)
+class OverridePrice(Price):
+    moves: list[Move]
+
+
+@dataclass(frozen=True, kw_only=True)
 class ReviewCounts:
     reviews: int
     reviewers: int
@@ -163,3 +175,4 @@ class Summary(RateSummary):
     ties_settled: bool = True
     weighted_total: WeightedTotal | None = None
     reviews: ReviewCounts | None = None
+    override: OverridePrice | None = None

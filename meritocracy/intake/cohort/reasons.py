@@ -21,6 +21,8 @@ BASES = {
     "lot": "Decided by lot",
     "tie": "Tied",
     "unsettled": "Unsettled",
+    "override": "Moved by the committee",
+    "displaced": "Moved by another's override",
     "offered": "Offer already made",
     "declined": "Declined",
     INELIGIBLE: "Not eligible",
@@ -59,6 +61,17 @@ def explain(pool: Pool, best: Best, swaps: Swaps) -> Reasons:
         "Unsettled: the search stopped while an allowed swap could still improve on them.",
         "Unsettled: the search stopped while an allowed swap could still bring them in.",
     )
+    if (plain := best.without_overrides) and plain.optimal:
+        reasons.give(
+            plain.selected != inside,
+            "displaced",
+            inside,
+            "In, because of the committee's override for another applicant.",
+            "Out, because of the committee's override for another applicant.",
+        )
+    for own in pool.rules.overrides:
+        sentences = (f"{side} by the committee's decision: {own.reason}" for side in ("In", "Out"))
+        reasons.give(applicants.ids == own.id, "override", inside, *sentences)
     reasons.give(applicants.offered, "offered", inside, "In: the offer was already made.", "")
     reasons.give(applicants.declined, "declined", inside, "", "Out: declined or withdrew.")
     if applicants.decision is not None:

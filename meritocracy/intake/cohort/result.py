@@ -33,7 +33,7 @@ def decide(settings: Settings, problems: Problems, clock: Clock) -> Result:
     summary = summarise(found, columns["basis"])
     waiting, amounts = found.waiting_list[:_WAITING_SHOWN], list(pool.applicants.amounts.values())
     return _result(
-        settings,
+        pool,
         summary,
         columns,
         "cohort.html",
@@ -80,12 +80,11 @@ def _rates_alone(pool: Pool) -> Result:
         "notes": notes_on(everyone, {}),
     }
     columns |= values_used(everyone, pool.settings)
-    return _result(pool.settings, summarise_rates(pool, chances, columns["basis"]), columns, "rates.html")
+    return _result(pool, summarise_rates(pool, chances, columns["basis"]), columns, "rates.html")
 
 
-def _result(
-    settings: Settings, summary: RateSummary, columns: Columns, template: str, **context: Any
-) -> Result:
+def _result(pool: Pool, summary: RateSummary, columns: Columns, template: str, **context: Any) -> Result:
+    settings = pool.settings
     shared = {
         "audit": settings.decision is not None,
         "bases": BASES,
@@ -101,6 +100,7 @@ def _result(
         package="meritocracy.intake.cohort",
         template=template,
         context=shared | context,
+        sheet=pool.everyone.sheet,
     )
 
 

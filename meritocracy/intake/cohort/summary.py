@@ -102,6 +102,7 @@ def summarise(found: Assessment, bases: list[str]) -> figures.Summary:
             for swap in found.swaps.most_gainful(SWAPS_LISTED)
         ],
         weighted_total=_weighted_total(pool, best),
+        override=_override(found),
         reviews=_review_counts(applicants),
         changed_on_refit=None if changes is None else int(np.count_nonzero(changes)),
         refits=len(best.refits),
@@ -121,6 +122,15 @@ def _price(lifted: Lifted, selected: np.ndarray) -> figures.Price:
         kept_out=int((~selected & lifted.selected).sum()),
         proved=bool(lifted.optimal),
     )
+
+
+def _override(found: Assessment) -> figures.OverridePrice | None:
+    if (plain := found.best.without_overrides) is None:
+        return None
+    ids, displaced = found.pool.applicants.ids, np.flatnonzero(found.reasons.basis == "displaced")
+    moves = [figures.Move(**own._asdict()) for own in found.pool.rules.overrides]
+    moves += [figures.Move(id=ids[own], selected=bool(found.selected[own]), reason=None) for own in displaced]
+    return figures.OverridePrice(moves=moves, **asdict(_price(plain, found.best.selected)))
 
 
 def _review_counts(applicants: Applicants) -> figures.ReviewCounts | None:
@@ -183,6 +193,8 @@ def _search_warnings(pool: Pool, best: Best) -> list[str]:
         )
     elif not all(lifted.optimal for lifted in (*best.without_each, best.without_all)):
         warnings.append("Time ran out before the cost of every rule was known. Raise --time-limit.")
+    if proof.optimal and best.by_total is None and not pool.settings.is_sum:
+        warnings.append("Time ran out before the weighted total's choice was known. Raise --time-limit.")
     if proof.optimal and not proof.ties_settled and pool.everyone.decision is None:
         warnings.append(
             "The tie was not fully settled: there were too many equally good cohorts to compare, so the lot "

@@ -92,7 +92,19 @@ def seats_are_full(summary: Summary) -> bool:
 
 def _of_selection(summary: Summary, settings: Settings) -> list[str]:
     claim = "This is proven to be the best cohort" if summary.optimal else "This is the best cohort found"
-    sentences = [f"{claim}{' under the rules' if summary.rules or summary.budgets else ''}."]
+    claim += " under the rules" * bool(summary.rules or summary.budgets)
+    sentences = [f"{claim}{', given the override' * bool(summary.override)}."]
+    if override := summary.override:
+        moves = [
+            f"{own.id} {'in' if own.selected else 'out'} ({own.reason or 'as a result'})"
+            for own in override.moves
+        ]
+        cost = (
+            _loss(override.utility_cost, summary, settings)
+            if override.proved
+            else "an amount that was not proved"
+        )
+        sentences.append(f"The committee's override put {listing(moves, len(moves), 10)}. It cost {cost}.")
     if summary.selected:
         means = [
             f"{own.name} {amount(own.cohort_mean)} (all applicants {amount(own.pool_mean)})"
@@ -161,15 +173,15 @@ def _of_outcomes(summary: Summary, settings: Settings) -> list[str]:
         sentences.append(f"Each applicant's score is the mean of {each}.")
     if (total := summary.weighted_total) and summary.best_selected:
         plain = " of the scores as they stand" if len(settings.scales) < len(settings.outcomes) else ""
-        rival = f"The weighted total{plain} (--utility sum) would"
+        rival = f"weighted total{plain} (--utility sum)"
         if total.instead or total.dropped:
             instead, dropped = (listing(ids, len(ids)) or "nobody" for ids in (total.instead, total.dropped))
             sentences.append(
-                f"{rival} choose {instead} instead of {dropped}. Choosing the set gained "
+                f"The {rival} would choose {instead} instead of {dropped}. Choosing the set gained "
                 f"{_loss(total.utility_gain, summary, settings)}."
             )
         else:
-            sentences.append(f"{rival} find no cohort with a higher total.")
+            sentences.append(f"The {rival} could choose the same {'best ' * bool(settings.decision)}cohort.")
     if summary.changed_on_refit is not None:
         sentences.append(
             f"The outcomes are predictions. For {count(summary.changed_on_refit, 'applicant')}, the place in "

@@ -30,11 +30,13 @@ class Applicants:
     offered: np.ndarray  # Offers that still stand.
     declined: np.ndarray
     unmet: np.ndarray  # The requirements that they fail, in words.
+    barred: np.ndarray  # Those who fail one that is not about their outcomes.
     decision: np.ndarray | None = None
     groupings: list[Grouping] = field(default_factory=list)
     amounts: dict[str, np.ndarray] = field(default_factory=dict)
     reviews: Reviews | None = None
     history: History | None = None
+    sheet: Sheet | None = None
     warnings: list[str] = field(default_factory=list)
     assumptions: list[str] = field(default_factory=list)
 
@@ -104,6 +106,8 @@ def read_applicants(sheet: Sheet) -> Applicants:
         offered=offered,
         declined=declined,
         unmet=eligibility.unmet,
+        barred=eligibility.barred,
+        sheet=sheet,
         decision=decision,
         groupings=groupings,
         amounts=amounts,

@@ -16,6 +16,12 @@ _SIGNS = {">=": operator.ge, "<=": operator.le, ">": operator.gt, "<": operator.
 _SIGNS |= {"=": operator.eq, "!=": operator.ne}
 
 
+def fails_on(requirement: Requirement, values: np.ndarray) -> np.ndarray:
+    if requirement.value == ANY_VALUE:
+        return np.isnan(values) == (requirement.sign == "=")
+    return ~_SIGNS[requirement.sign](values, parse_number(requirement.value, f"--require {requirement}"))
+
+
 class Eligibility:
     """`unmet` says for each applicant which requirements they fail; it is "" for the eligible."""
 
@@ -29,6 +35,7 @@ class Eligibility:
             if fold(own.column) not in self._outcomes:
                 with sheet.problems.gathering():
                     self._require_of_column(own)
+        self.barred = self.unmet != ""
 
     @property
     def competing(self) -> np.ndarray:
@@ -57,11 +64,7 @@ class Eligibility:
         self._fail(own, ~found if own.sign == "=" else found, grouping.cells)
 
     def _require_of_numbers(self, own: Requirement, values: np.ndarray) -> None:
-        missing = np.isnan(values)
-        if own.value == ANY_VALUE:
-            fails = missing == (own.sign == "=")
-        else:
-            fails = ~_SIGNS[own.sign](values, parse_number(own.value, f"--require {own}"))
+        missing, fails = np.isnan(values), fails_on(own, values)
         shown = np.full(len(values), "", object)
         shown[fails & ~missing] = [f"{value:.10g}" for value in values[fails & ~missing]]
         self._fail(own, fails & ~(missing & ~self.competing), shown)

@@ -40,6 +40,7 @@ class Request:
         self.quotas = each(lambda text: syntax.parse_quota(text, columns), settings.quotas)
         self.budgets = each(lambda text: syntax.parse_budget(text, columns), settings.budgets)
         self.requirements = each(lambda text: syntax.parse_requirement(text, columns), settings.requirements)
+        self.overrides = each(syntax.parse_override, list(filter(None, settings.overrides)))
         self._maps = each(lambda text: syntax.parse_map(text, self.used), settings.maps)
         _check(self, problems)
 
@@ -138,6 +139,7 @@ def _check(request: Request, problems: Problems) -> None:
     lower, higher = set(map(fold, own.lower_is_better)), set(map(fold, own.higher_is_better))
     faults = {
         "--outcomes names a column twice. Use --weights to make it count more.": _repeats(own.outcomes),
+        "--override names an applicant twice.": _repeats(own.id for own in request.overrides),
         "--features names a column twice.": _repeats(own.features),
         "--seats must be 1 or more.": own.seats is not None and own.seats < 1,
         "--cost must be a number, 0 or more.": not 0 <= (own.cost or 0) < math.inf,

@@ -10,7 +10,7 @@ from meritocracy.errors import MeritError
 from meritocracy.intake.inputs.applicants import Applicants
 from meritocracy.intake.inputs.groups import MOST_GROUPS, Grouping
 from meritocracy.intake.inputs.request import Request
-from meritocracy.intake.inputs.syntax import BudgetSpec, End, ParitySpec, QuotaSpec
+from meritocracy.intake.inputs.syntax import BudgetSpec, End, Override, ParitySpec, QuotaSpec
 from meritocracy.rules import Budget, Exclude, Include, Limits, Parity, Quota, Rule
 from meritocracy.tables import Problems, fold, listing
 
@@ -51,7 +51,7 @@ class Purse(NamedTuple):
 
 
 class Rules:
-    """`commitments` are earlier rounds and the money there is. Only `chosen` rules are ever lifted."""
+    """`commitments` are earlier rounds, overrides and the money. Only `chosen` rules are ever lifted."""
 
     def __init__(
         self, request: Request, applicants: Applicants, seats: int | None, problems: Problems
@@ -65,6 +65,7 @@ class Rules:
             self.commitments.append(Include(applicants.offered, "offers already made"))
         if applicants.declined.any():
             self.commitments.append(Exclude(applicants.declined, "declines"))
+        self.overrides = self._override(problems) if request.overrides else []
         named: dict[str, Rule] = {}
         for specs, build in [
             (request.parity, self._parity),
@@ -81,6 +82,25 @@ class Rules:
     @property
     def all(self) -> list[Rule]:
         return self.commitments + self.chosen
+
+    def _override(self, problems: Problems) -> list[Override]:
+        """With each id spelt as in the sheet."""
+        applicants, found = self._applicants, []
+        spelling = {fold(id): id for id in applicants.ids[~applicants.declined]}
+        for own in self._request.overrides:
+            if fold(own.id) in spelling:
+                found.append(own._replace(id=spelling[fold(own.id)]))
+            else:
+                problems.add(
+                    f"--override: {own.id!r} is not the id of an eligible applicant who is still in the "
+                    "running."
+                )
+        for kind, side in (Include, True), (Exclude, False):
+            if ids := [own.id for own in found if own.selected == side]:
+                self.commitments.append(
+                    kind(np.isin(applicants.ids, ids), f"the override ({'in' if side else 'out'})")
+                )
+        return found
 
     def _parity(self, spec: ParitySpec, grouping: Grouping) -> Iterator[Rule]:
         name = f"parity {spec.column}={spec.eps:g}"

@@ -50,6 +50,7 @@ class Settings:
     within: str | None = _option("COL", "Also compare groups within each department, say.", only=("audit",))
     seed: int = _option("S", "Draws the lot that settles ties.", default=0)
     time_limit: float = _option("SECONDS", "The longest that the command may take.", default=60.0)
+    workbook: bool = _option("", "Write decisions.xlsx even for a large sheet.", default=False)
 
     utility: Literal["log", "sum"] | None = _option(
         "log|sum",
@@ -99,6 +100,14 @@ class Settings:
     )
     offered: str | None = _option("COL", "A yes/no column of offers already made, which stand.", RULES)
     declined: str | None = _option("COL", "A yes/no column of people who declined or withdrew.", RULES)
+    overrides: list[str] = _option(
+        "ID=in:REASON",
+        "Put someone in, or out, whatever their scores.",
+        RULES,
+        flag="override",
+        repeats=True,
+        only=("select",),
+    )
 
     higher_is_better: list[str] = _columns("Outcomes that only look like ranks.", SHEET)
     as_is: list[str] = _columns("Take this column's values and labels as they stand.", SHEET)
@@ -138,6 +147,9 @@ class Settings:
         words = []
         for name in filter(self.was_given, OPTIONS):
             value, option = getattr(self, name), OPTIONS[name]
+            if value is True:
+                words.append(flag_of(name))
+                continue
             if option.commas:
                 value = [",".join(f'"{item}"' if "," in str(item) else str(item) for item in value)]
             for own in value if isinstance(value, list) else [value]:

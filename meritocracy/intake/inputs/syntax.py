@@ -55,6 +55,12 @@ class Requirement(NamedTuple):
         return "".join(self)
 
 
+class Override(NamedTuple):
+    id: str
+    selected: bool
+    reason: str
+
+
 def split_list(text: str | None) -> list[str]:
     """Comma-separated items. One that holds a comma goes in double quotes."""
     items = next(csv.reader([" ".join((text or "").splitlines())], skipinitialspace=True), [])
@@ -147,6 +153,14 @@ def parse_requirement(text: str, columns: Iterable[str]) -> Requirement:
     if found.sign not in ("=", "!="):
         parse_number(found.value, f"--require {text}")
     return found
+
+
+def parse_override(text: str) -> Override:
+    if not (found := re.fullmatch(r"(?is)(.+?)=\s*(in|out)\s*:\s*(\S.*)", text)):
+        raise MeritError(
+            f"--override {text}: write it with its reason, as 'A7=in:Ill on the day' or 'A9=out:...'."
+        )
+    return Override(found[1].strip(), found[2].lower() == "in", " ".join(found[3].split()))
 
 
 def parse_map(text: str, used: list[str]) -> tuple[str | None, dict[str, str]]:

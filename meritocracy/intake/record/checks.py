@@ -59,6 +59,7 @@ def recorded_applicants(table: Recorded, settings: Settings, lists: Collection[s
         offered=basis == "offered",
         declined=basis == "declined",
         unmet=np.where(basis == INELIGIBLE, INELIGIBLE, "").astype(object),
+        barred=basis == INELIGIBLE,
         decision=table.numbers("probability") if settings.decision else None,
         groupings=[
             Grouping.of(name, table.texts(f"group:{name}"), named_in(name, lists))

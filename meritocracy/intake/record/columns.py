@@ -77,6 +77,9 @@ class Recorded:
         except (OSError, ValueError, csv.Error):
             raise MeritError(f"{path} is missing, or is not the table that merit wrote.") from None
 
+    def has(self, name: str) -> bool:
+        return name in self._cells
+
     def texts(self, name: str) -> np.ndarray:
         if name not in self._cells:
             raise MeritError(f"{self._path} has no column {name!r}.")

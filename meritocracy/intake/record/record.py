@@ -7,6 +7,7 @@ from typing import Any
 from meritocracy.errors import MeritError
 from meritocracy.files import read_json
 from meritocracy.intake.inputs.settings import Settings
+from meritocracy.intake.inputs.sheet import Sheet
 from meritocracy.intake.record.columns import Columns
 from meritocracy.intake.record.typed import Typed, from_json
 
@@ -56,6 +57,7 @@ class Result:
     package: str  # Its folder `templates` has the `template`, which extends "record.html".
     template: str
     context: dict[str, Any] = field(default_factory=dict)
+    sheet: Sheet | None = None  # For the workbook, which gives the user's own rows back.
 
     @property
     def lines(self) -> list[str]:

@@ -2,8 +2,8 @@
 
 import hashlib
 import json
-import os
 import platform
+from collections.abc import Collection
 from contextlib import ExitStack
 from dataclasses import asdict, replace
 from datetime import UTC, datetime
@@ -15,29 +15,51 @@ from meritocracy.files import replacing, sha256
 from meritocracy.intake.inputs.settings import Settings
 from meritocracy.intake.record.columns import as_csv
 from meritocracy.intake.record.page import report_page
-from meritocracy.intake.record.record import DECISIONS, REPORT, SUMMARY, InputFile, Record, Result
+from meritocracy.intake.record.record import (
+    DECISIONS,
+    REPORT,
+    SUMMARY,
+    InputFile,
+    Record,
+    Result,
+    read_record,
+)
+from meritocracy.intake.record.saved import SETTINGS, path_from, settings_file
+from meritocracy.intake.record.workbook import WORKBOOK, is_too_large, workbook
 
 
-def write_record(settings: Settings, result: Result, out: Path, overwrite: bool) -> None:
+def write_record(settings: Settings, result: Result, out: Path, overwrite: bool) -> list[str]:
+    """Returns the names of the files."""
     libraries = {name: version(name) for name in ("meritocracy", "numpy", "highspy", "pyarrow")}
     record = Record(
         command=settings.command,
         created=datetime.now(UTC).isoformat(timespec="seconds"),
         settings=settings,
-        inputs={role: _describe_input(path, out) for role, path in settings.inputs.items()},
+        inputs={
+            role: InputFile(path.as_posix(), path_from(out, path), sha256(path))
+            for role, path in settings.inputs.items()
+        },
         versions=libraries | {"python": platform.python_version()},
     )
     files = {name: as_csv(columns) for name, columns in result.tables.items()}
     files[REPORT] = report_page(record, result).encode(errors="replace")
+    files[SETTINGS] = settings_file(settings, out)
+    if not is_too_large(settings, result):
+        files[WORKBOOK] = workbook(settings, result)
     record = replace(
         record, outputs={name: hashlib.sha256(content).hexdigest() for name, content in files.items()}
     )
     files[SUMMARY] = _summary(record, result)
 
     check_destination(settings, out, overwrite, list(files))  # Another run may have finished meanwhile.
+    outdated = _outdated(out, files)
     with ExitStack() as stack:  # All are written before any takes its place; the summary goes in last.
         for name in reversed(files):
             stack.enter_context(replacing(out / name)).write_bytes(files[name])
+    for path in outdated:
+        if not any(path.resolve() == source.resolve() for source in settings.inputs.values()):
+            path.unlink(missing_ok=True)
+    return list(files)
 
 
 def check_destination(settings: Settings, out: Path, overwrite: bool, names: list[str] | None = None) -> None:
@@ -67,9 +89,9 @@ def _summary(record: Record, result: Result) -> bytes:
     return (json.dumps(heading | asdict(result.figures) | origin, indent=2, allow_nan=False) + "\n").encode()
 
 
-def _describe_input(path: Path, out: Path) -> InputFile:
+def _outdated(out: Path, kept: Collection[str]) -> list[Path]:
+    """Files of an earlier record in the folder that this one would not replace."""
     try:
-        from_record = Path(os.path.relpath(path.resolve(), out.resolve()))
-    except ValueError:  # On Windows, another drive has no relative path.
-        from_record = path.resolve()
-    return InputFile(path.as_posix(), from_record.as_posix(), sha256(path))
+        return [out / Path(name).name for name in read_record(out).outputs if name not in kept]
+    except MeritError:
+        return []

@@ -1,0 +1,137 @@
+"""A printable page for each applicant: their data, the rules, the result and what would have changed it."""
+
+import re
+from collections.abc import Iterable
+from contextlib import ExitStack
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from meritocracy.errors import MeritError
+from meritocracy.files import replacing, sha256
+from meritocracy.intake.clock import Clock
+from meritocracy.intake.inputs.request import named_in
+from meritocracy.intake.inputs.sheet import Sheet
+from meritocracy.intake.record.columns import Recorded
+from meritocracy.intake.record.record import DECISIONS, SUMMARY, Record
+from meritocracy.intake.record.words import rules_in_words
+from meritocracy.pages import render
+from meritocracy.tables import Problems
+
+ALL = "all.html"
+
+
+class Committee(NamedTuple):
+    name: str
+    contest: str  # How to contest the decision.
+
+
+class Notice(NamedTuple):
+    id: str
+    result: str
+    reason: str
+    data: dict[str, str]
+    changes: list[str]
+
+
+def write_notices(
+    folder: Path, record: Record, changes: Iterable[list[str]], committee: Committee, out: Path, clock: Clock
+) -> int:
+    """`changes` has sentences for each applicant. Returns how many notices there are."""
+    if not (committee.name.strip() and committee.contest.strip()):
+        raise MeritError("A notice needs --committee and --contest: who decided, and how to contest it.")
+    if out.exists() and (not out.is_dir() or any(out.iterdir())):
+        raise MeritError(
+            f"--out {out} is not empty. Choose a new folder, so that no old notice is sent by mistake."
+        )
+    table, sheet = Recorded(folder / DECISIONS), Sheet.open(record.settings, Problems(), several_rows=True)
+    ids, notices = table.texts("id"), []
+    rows = zip(ids, _results(table), _reasons(table, sheet), _data(table, sheet), changes, strict=False)
+    for notice in map(Notice._make, rows):
+        notices.append(notice)
+        clock.doing = f"working out notice {len(notices) + 1:,} of {len(ids):,}"
+
+    shared = {
+        "committee": committee,
+        "record": record,
+        "rules": rules_in_words(sheet.request, private=True),
+        "fingerprint": sha256(folder / SUMMARY)[:16],
+    }
+    # The number keeps ids apart that a file name could not, such as A/1 and A_1.
+    pages = {
+        f"{number:0{len(str(len(ids)))}}-{_plain(own.id)}.html": [own]
+        for number, own in enumerate(notices, 1)
+    }
+    with ExitStack() as stack:
+        for name, own in (pages | {ALL: notices}).items():
+            page = render("meritocracy.intake.record", "notices.html", notices=own, **shared)
+            stack.enter_context(replacing(out / name)).write_bytes(page.encode(errors="replace"))
+    return len(notices)
+
+
+def _results(table: Recorded) -> list[str]:
+    selected = table.numbers("selected") == 1
+    if table.has("programme"):
+        return [
+            f"You have a place at {own}" if own else "You have no place" for own in table.texts("programme")
+        ]
+    places = table.texts("waiting_list") if table.has("waiting_list") else [""] * len(selected)
+    return [
+        "You were selected"
+        if inside
+        else "You were not selected" + f", and are number {place} on the waiting list" * bool(place)
+        for inside, place in zip(selected, places, strict=True)
+    ]
+
+
+def _reasons(table: Recorded, sheet: Sheet) -> list[str]:
+    """The committee's own words, and a rule on the column of ids, may name someone else."""
+    ids, column = table.texts("id"), re.escape(sheet.settings.id or "\0")
+    basis = table.texts("basis") if table.has("basis") else [""] * len(ids)
+    reasons = []
+    for id, kind, reason in zip(ids, basis, table.texts("reason"), strict=True):
+        if kind == "override":
+            others = "|".join(re.escape(other) for other in sorted(ids, key=len, reverse=True) if other != id)
+            reason = re.sub(rf"(?<!\w)(?:{others or '(?!)'})(?!\w)", "[another applicant]", reason)
+        reasons.append(
+            re.sub(rf"(?i)\b(quota |budget [^:]+:){column}:[^=]+=", r"\1on one named applicant ", reason)
+        )
+    return reasons
+
+
+def _data(table: Recorded, sheet: Sheet) -> list[dict[str, str]]:
+    """The applicant's own cells in the columns that were used, and what was worked out from them."""
+    settings, ids = sheet.settings, table.texts("id")
+    rows_of = dict(
+        zip(
+            sheet.ids,
+            np.split(np.argsort(sheet.person, kind="stable"), np.cumsum(np.bincount(sheet.person))[:-1]),
+            strict=True,
+        )
+    )
+    hidden = [settings.id, settings.reviewer, *(settings.outcomes if settings.history else [])]
+    cells = {
+        name: sheet.table.text(name)
+        for name in sheet.request.used
+        if sheet.table.has(name) and not named_in(name, hidden)
+    }
+    derived = "predicted" if settings.history else "mean" if table.has("reviews") else None
+    worked_out = {
+        f"{name} ({derived})": table.numbers(f"outcome:{name}") for name in table.after("outcome:") if derived
+    }
+    chances = {"chance in the draw": table.numbers("chance")} if table.has("chance") else {}
+
+    def listed(name: str, own: np.ndarray) -> str:
+        same = len(set(own)) == 1 and not named_in(name, sheet.request.score_columns)
+        return ", ".join(cell or "(empty)" for cell in own[: 1 if same else None])
+
+    return [
+        {name: listed(name, own[rows_of[id]]) for name, own in cells.items()}
+        | {name: f"{own[row]:.4g}" for name, own in (worked_out | chances).items() if not np.isnan(own[row])}
+        for row, id in enumerate(ids)
+    ]
+
+
+def _plain(id: str) -> str:
+    return re.sub(r"[^\w.-]+", "_", id)[:60]

@@ -1,0 +1,57 @@
+"""The settings in a committee's words, for the workbook and for notices."""
+
+from meritocracy.intake.inputs.request import Request
+from meritocracy.intake.inputs.syntax import End
+from meritocracy.tables import fold
+
+
+def rules_in_words(request: Request, private: bool = False) -> list[str]:
+    """With `private`, no applicant is named."""
+    settings, lines = request.settings, []
+    if settings.seats is not None:
+        lines.append(f"There are {settings.seats:,} seats." if settings.seats != 1 else "There is one seat.")
+    for name, weight in zip(settings.outcomes, request.weights, strict=True):
+        scale = request.scales.get(fold(name))
+        traits = ["lower is better" if request.is_reversed(name) else "higher is better"]
+        traits += [f"on a scale from {scale[0]:g} to {scale[1]:g}"] if scale else []
+        traits += [f"with weight {weight:g}"] * bool(settings.weights)
+        source = (
+            "the mean of the reviews" if settings.reviewer or fold(name) in request.means else "the score"
+        )
+        lines.append(f"{name} counts ({'predicted' if settings.history else source}): {', '.join(traits)}.")
+    if settings.cost:
+        lines.append(f"Each person selected must add more than {settings.cost:g}.")
+
+    def public(column: str | None) -> bool:
+        return not (private and settings.id and fold(column or "") == fold(settings.id))
+
+    lines += [f"To be eligible: {own}." for own in request.requirements if public(own.column)]
+    lines += [
+        f"The selection rates by {own.column} differ by at most {100 * own.eps:g} percentage points."
+        for own in request.parity
+    ]
+    lines += [
+        f"Of those with {own.column} {own.value}, {_between(own.minimum, own.maximum)} are selected."
+        for own in request.quotas
+        if public(own.column) and not any(end and end.percent for end in (own.minimum, own.maximum))
+    ]
+    lines += [
+        f"Those with {own.column} {own.value} make up {_between(own.minimum, own.maximum)}."
+        for own in request.quotas
+        if public(own.column) and any(end and end.percent for end in (own.minimum, own.maximum))
+    ]
+    for own in filter(lambda own: public(own.column), request.budgets):
+        whom = (
+            ""
+            if not own.column
+            else f" for {own.column} {own.value}"
+            if own.value
+            else f" for each {own.column}"
+        )
+        lines.append(f"The total of {own.amounts}{whom} is {_between(own.minimum, own.maximum)}.")
+    lines += ["Offers that were already made stand."] * bool(settings.offered)
+    return [*lines, f"Ties go by a lot that anyone can redraw, with seed {settings.seed}."]
+
+
+def _between(low: End | None, high: End | None) -> str:
+    return f"from {low} to {high}" if low and high else f"at least {low}" if low else f"at most {high}"

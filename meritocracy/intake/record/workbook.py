@@ -1,0 +1,118 @@
+"""decisions.xlsx: the user's own rows with the result beside them. Nothing in it is a formula."""
+
+import io
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+
+from meritocracy.errors import MeritError
+from meritocracy.intake.inputs.request import Request, named_in
+from meritocracy.intake.inputs.settings import Settings
+from meritocracy.intake.inputs.sheet import Sheet
+from meritocracy.intake.record.columns import Columns, Numbers
+from meritocracy.intake.record.record import DECISIONS, Result
+from meritocracy.intake.record.words import rules_in_words
+from meritocracy.tables import Problems
+
+WORKBOOK = "decisions.xlsx"
+MOST_CELLS = 200_000  # Of the user's sheet, unless --workbook is given. They take about two seconds.
+_MOST_ROWS = 1_048_575
+_BESIDE = {"selected": "Decision", "programme": "Programme", "choice": "Choice", "chance": "Chance"}
+_BESIDE |= {"reason": "Reason", "waiting_list": "Waiting list", "notes": "Notes"}
+_PLAIN_NUMBER = re.compile(r"|-?(?:0|[1-9]\d{0,10})(?:[.,]\d+)?")  # Longer ones, like 007, are codes.
+
+Cells = Sequence[str | float]
+
+
+def is_too_large(settings: Settings, result: Result) -> bool:
+    rows = len(result.sheet.table) if result.sheet else result.figures.applicants
+    columns = len(result.sheet.table.columns) if result.sheet else 0
+    return rows > _MOST_ROWS or (not settings.workbook and rows * (columns + 3) > MOST_CELLS)
+
+
+def workbook(settings: Settings, result: Result) -> bytes:
+    from xlsxwriter import Workbook
+
+    decisions = result.tables.get(DECISIONS) or next(iter(result.tables.values()))
+    request = result.sheet.request if result.sheet else Request(settings, [], Problems())
+    about = [*result.lines, f"Options: {' '.join(settings.as_options())}"]
+    sheets: dict[str, list[tuple[str, Cells]]] = {
+        "Decisions": _own_rows(result.sheet, decisions),
+        "Summary": [(about[0], about[1:])],
+        "Rules": [("Rule", rules_in_words(request))],
+    }
+    if "waiting_list" in decisions:
+        places = np.array([float(cell or "nan") for cell in decisions["waiting_list"]])
+        waiting = np.argsort(places)[: np.count_nonzero(places > 0)]
+        shown = [
+            "waiting_list",
+            "id",
+            "reason",
+            *(name for name in decisions if name.startswith(("outcome:", "amount:"))),
+        ]
+        sheets["Waiting list"] = [_column(decisions, name, waiting) for name in shown if name in decisions]
+    for file, columns in result.tables.items():
+        rows = np.arange(len(next(iter(columns.values()))))
+        if columns is not decisions and len(rows) * len(columns) <= MOST_CELLS:
+            title = file.removesuffix(".csv").replace("_", " ").capitalize()
+            sheets.setdefault(title, [_column(columns, name, rows) for name in columns])
+
+    content = io.BytesIO()
+    with Workbook(content, {"in_memory": True}) as book:
+        for title, table in sheets.items():
+            _write(book, title, table)
+    return content.getvalue()
+
+
+def _own_rows(sheet: Sheet | None, decisions: Columns) -> list[tuple[str, Cells]]:
+    positions = {id: position for position, id in enumerate(decisions["id"])}
+    if sheet is None:
+        rows = np.arange(len(positions))
+        own = [_column(decisions, "id", rows)]
+    else:
+        rows = np.array([positions[id] for id in sheet.ids])[sheet.person]
+        own = [(name, _as_typed(sheet, name, texts)) for name, texts in sheet.table.texts()]
+    beside = [_column(decisions, name, rows) for name in _BESIDE if any(decisions.get(name, []))]
+    taken = [name for name, _ in own]
+    return own + [(f"{name} (merit)" if named_in(name, taken) else name, cells) for name, cells in beside]
+
+
+def _as_typed(sheet: Sheet, name: str, texts: np.ndarray) -> Cells:
+    """A column of plain numbers stays one that can be sorted and summed. Ids never do."""
+    if not named_in(name, [sheet.settings.id]) and all(map(_PLAIN_NUMBER.fullmatch, set(texts))):
+        with suppress(MeritError):
+            return sheet.table.numbers(name).tolist()
+    return texts.tolist()
+
+
+def _column(columns: Columns, name: str, rows: np.ndarray) -> tuple[str, Cells]:
+    cells = np.array(columns[name], object)[rows].tolist()
+    if name == "selected":
+        cells = ["Selected" if cell == "1" else "Not selected" for cell in cells]
+    elif isinstance(columns[name], Numbers):
+        cells = [float(cell or "nan") for cell in cells]
+    return _BESIDE.get(name, name.partition(":")[2] or name), cells
+
+
+def _write(book: Any, title: str, table: list[tuple[str, Cells]]) -> None:
+    page, prose = book.add_worksheet(title), len(table) == 1
+    heading = book.add_format({"bold": True, "bottom": 1, "bg_color": "#F4F6F9"})
+    text = book.add_format({"num_format": "@", "text_wrap": prose})
+    for column, (name, cells) in enumerate(table):
+        widest = max(
+            len(f"{cell:.8g}" if isinstance(cell, float) else cell) for cell in [name + "   ", *cells[:200]]
+        )
+        page.set_column(column, column, 110 if prose else min(widest + 2, 70))
+        page.write_string(0, column, name, heading)
+        for row, cell in enumerate(cells, start=1):
+            if isinstance(cell, str):
+                if cell:
+                    page.write_string(row, column, cell, text)
+            elif cell == cell:  # NaN is an empty cell.
+                page.write_number(row, column, cell)
+    if not prose:
+        page.freeze_panes(1, 0)
+        page.autofilter(0, 0, len(table[0][1]), len(table) - 1)
