@@ -5,7 +5,6 @@ stages:
   fingerprint:
     cmd: python -m stages.fingerprint
     always_changed: true # DVC cannot see the installed library
-    deps: [algorithms, stages] # so that an experiment's commit holds your own code
     outs:
       - .merit/code: {cache: false}
 

@@ -14,6 +14,7 @@ from prefect import get_run_logger, task
 from prefect.cache_policies import NO_CACHE
 from prefect.states import Completed, Failed, State
 
+from meritocracy.study import paths
 from meritocracy.study.folder.scratch import make_scratch
 from meritocracy.study.refusals import ERROR_PREFIX
 from meritocracy.study.tether import CUT, tethered
@@ -91,10 +92,11 @@ def point(
     state = _reproduce(
         folder, ["pipelines.scratch_dvc", "repro", *(targets or ["--all-pipelines"])], variables
     )
-    if not targets and state.name != KILLED:
-        for bulky in ["data", ".dvc"]:
-            shutil.rmtree(folder / bulky, ignore_errors=True)
-        with suppress(OSError):  # that worker finished after all
-            folder.rename(params.with_suffix(""))
+    place = params.with_suffix("")
+    if not targets and not (place / paths.RECEIPT).exists():  # that worker may have finished after all
+        for old in [folder / "data", folder / ".dvc", place]:
+            shutil.rmtree(old, ignore_errors=True)
+        with suppress(OSError):
+            folder.rename(place)
     shutil.rmtree(folder, ignore_errors=True)
     return state

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import sqlite3
 import subprocess
@@ -10,6 +11,7 @@ from contextlib import closing
 from pathlib import Path
 
 import pytest
+from ruamel.yaml import YAML
 
 from meritocracy.study.params import read_params, with_changes, write_params
 from meritocracy.study.settings import validate
@@ -38,6 +40,18 @@ def settings_with(changes=None):
 
 def edit(study, changes):
     write_params(study / "params.yaml", with_changes(read_params(study / "params.yaml"), changes))
+
+
+def extend(study):
+    """Add the algorithm and the stage of docs/extending.md."""
+    page = (REPOSITORY / "docs/extending.md").read_text()
+    algorithm, stage, declaration = re.findall(r"^```\w+\n(.*?)^```", page, re.MULTILINE | re.DOTALL)
+    (study / "algorithms/lottery.py").write_text(algorithm)
+    (study / "stages/spread.py").write_text(stage)
+    graph = read_params(study / "dvc.yaml")
+    graph["stages"].update(YAML().load(declaration))
+    write_params(study / "dvc.yaml", graph)
+    edit(study, {"algorithms": ["linear", "lottery"], "own": {"quantile": 0.9}})
 
 
 def environment(programs=Path(sys.executable).parent, **variables):

@@ -14,8 +14,8 @@ from tests.studies import edit, logged_studies, query, run, stages_run, stale_st
 
 # The first time only: leave half a file, say who is writing, and hang.
 HALF_WRITE = (
-    "if [ ! -e writer.pid ]; then printf 'scenario,algo' > results/metrics.csv;"
-    " echo $$ > pid; mv pid writer.pid; exec sleep 600; fi; python -m stages.metrics"
+    """if [ ! -e "$DVC_ROOT/writer.pid" ]; then printf 'scenario,algo' > results/metrics.csv;"""
+    """ echo $$ > pid; mv pid "$DVC_ROOT/writer.pid"; exec sleep 600; fi; python -m stages.metrics"""
 )
 
 
@@ -64,6 +64,20 @@ def test_a_killed_flow_takes_its_stages_with_it(hanging, quick_study, server, pr
     killed, finished = flow_runs(prefect_url, hanging)
     assert (killed["state_type"], finished["state_type"]) == ("CRASHED", "COMPLETED")
     assert "RUNNING" not in {task["state_type"] for task in task_runs(prefect_url, killed).values()}
+
+
+@pytest.mark.parametrize("command", [["run"], ["sweep", "--set", "seed=0"]], ids=["run", "sweep"])
+def test_ctrl_c_is_quiet_and_a_profile_names_the_server(hanging, server, prefect_url, tmp_path, command):
+    profiles = tmp_path / "profiles.toml"
+    profiles.write_text(f'active = "team"\n[profiles.team]\nPREFECT_API_URL = "{prefect_url}"\n')
+    home = {"PREFECT_PROFILES_PATH": str(profiles), "PREFECT_HOME": server["PREFECT_HOME"]}
+    with background(hanging, "merit", *command, **home) as flow:
+        writer = writer_of(hanging, flow)
+        os.killpg(flow.pid, signal.SIGINT)
+        assert flow.wait(60) == 1
+        assert "Traceback" not in flow.output() and "merit: Stopped" in flow.output()
+        wait_until(lambda: gone(writer), seconds=30)
+    assert [run["state_type"] for run in flow_runs(prefect_url, hanging)] == ["CRASHED"]
 
 
 def test_two_runs_at_once_with_no_server_do_the_work_once(unfinished, quick_study):

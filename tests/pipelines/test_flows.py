@@ -3,6 +3,7 @@
 import re
 import shutil
 
+import httpx
 import pandas as pd
 
 from tests.pipelines.processes import (
@@ -14,7 +15,7 @@ from tests.pipelines.processes import (
     wait_for_http,
     wait_until,
 )
-from tests.studies import edit, logged_studies, query, run, stages_run, stale_stages
+from tests.studies import copy_of, edit, extend, logged_studies, query, run, stages_run, stale_stages
 
 
 def test_the_flow_matches_dvc_repro_and_shows_its_work(study, quick_study, server, prefect_url):
@@ -50,19 +51,56 @@ def test_a_bad_setting_fails_once_with_the_stages_message(study, server, prefect
     assert "train_generator" not in tasks
 
 
-def test_a_sweep_reuses_the_generator_and_leaves_the_study_as_it_was(study, server):
+def test_a_sweep_shares_work_runs_own_code_and_leaves_the_study_as_it_was(study, server, prefect_url):
     def contents():
-        return {file: file.read_bytes() for file in [study / "params.yaml", *study.glob("results/*.*")]}
+        files = [study / "params.yaml", study / "dvc.lock", *study.glob("results/**/*.*")]
+        return {file: file.read_bytes() for file in files}
 
+    extend(study)
+    edit(study, {"generator.seed": 1})
     before = contents()
     refusal = run(study, "merit", "sweep", "--set", "selection.epsilon=0.2,7", succeeds=False, **server)
     assert "At selection.epsilon=7" in refusal and stages_run(refusal) == []
 
-    output = run(study, "merit", "sweep", "--set", "selection.epsilon=0.1,0.3", **server)
-    assert "train_generator" not in stages_run(output)
-    assert [re.search(r"ε=\S+", name)[0] for name, _ in logged_studies(study)] == ["ε=0.1", "ε=0.3"]
-    assert contents() == before
-    assert stale_stages(study) == set()
+    ran = stages_run(run(study, "merit", "sweep", "--set", "selection.epsilon=0.1,0.3", **server))
+    assert [ran.count(name) for name in ["train_generator", "frontier", "optimise@lottery", "spread"]] == [
+        1,
+        1,
+        2,
+        2,
+    ]
+    assert sorted(name.split()[0] for name, _ in logged_studies(study)[1:]) == ["ε=0.1", "ε=0.3"]
+    assert len(query(study, "SELECT DISTINCT value FROM metrics WHERE key = 'own/spread.regret'")) == 2
+    assert contents() == before and not (study / ".merit/sweep").exists()
+    tasks = task_runs(prefect_url, flow_runs(prefect_url, study)[-1])
+    one, other = tasks["selection.epsilon=0.1"], tasks["selection.epsilon=0.3"]
+    assert one["start_time"] < other["end_time"] and other["start_time"] < one["end_time"]
+
+
+def test_two_studies_of_one_name_are_scheduled_on_one_server_and_both_fire(
+    quick_study, server, prefect_url, tmp_path
+):
+    studies = [copy_of(quick_study, tmp_path / owner) for owner in ["mine", "yours"]]
+    pool = {"name": "meritocracy", "type": "process"}
+    httpx.post(f"{prefect_url}/work_pools/", json=pool, trust_env=False).raise_for_status()
+    worker = ["prefect", "worker", "start", "--pool", "meritocracy", "--limit", 2]
+    try:
+        with background(tmp_path, *worker, PREFECT_WORKER_QUERY_SECONDS="2", **server) as working:
+            for study in studies:
+                edit(study, {"orchestration.cron": "* * * * * */20"})
+                run(study, "prefect", "--no-prompt", "deploy", "--all", **server)
+            for study in studies:
+                wait_until(
+                    lambda study=study: (
+                        "COMPLETED" in {run["state_type"] for run in flow_runs(prefect_url, study)}
+                    ),
+                    working,
+                )
+        deployed = api(prefect_url, "deployments")
+        assert sorted(deployment["parameters"]["root"] for deployment in deployed) == list(map(str, studies))
+    finally:
+        for deployment in api(prefect_url, "deployments"):
+            httpx.delete(f"{prefect_url}/deployments/{deployment['id']}", trust_env=False)
 
 
 def test_a_schedule_does_nothing_until_the_raw_data_change(study):
@@ -94,7 +132,9 @@ def test_a_schedule_does_nothing_until_the_raw_data_change(study):
         assert {"sources@exams", "clean", "fit_outcomes", "optimise@linear"} <= redone
         assert not {"sources@applications", "train_generator"} & redone
         (_, _), (name, status) = logged_studies(study)
-        assert "data=" in name and status == "FINISHED"
+        assert name.startswith("data=") and status == "FINISHED"
+        said = [run["state"]["message"] for run in flow_runs(url, study) if run["state_type"] == "COMPLETED"]
+        assert sum("Data changed since the last run: exams." in message for message in said) == 1
 
         serving.terminate()
         assert serving.wait(60) == 0 and not answers(f"{url}/health")

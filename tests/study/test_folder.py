@@ -131,7 +131,8 @@ def test_a_released_folder_becomes_a_new_one_and_keeps_all_else(released, study)
     assert changed == {*renewed, ".gitignore", ".dvcignore"}
     for name in [*renewed, "stages/__init__.py", "pipelines/study.py"]:
         assert (released / name).read_bytes() == (study / name).read_bytes()
-    assert "!/data/raw/*.dvc" in (released / ".gitignore").read_text()
+    ours, new = (set((folder / ".gitignore").read_text().splitlines()) for folder in [released, study])
+    assert "/data/raw/*" not in ours and all(line.startswith("#") for line in new - ours)
     assert not [path for path in released.rglob("*") if path.is_symlink()]
     prepare(released)
     assert contents(released) == after

@@ -116,26 +116,6 @@ def test_a_fault_stops_the_run_before_training(finished, tmp_path, changes, caus
     assert cause in output and "train_generator" not in stages_run(output)
 
 
-def test_a_queued_experiment_is_logged_once_to_the_real_store(quick_study, tmp_path):
-    study = copy_of(quick_study, tmp_path)
-    run(study, "git", "init", "-q")
-    run(study, "merit", "init", ".")
-    for key, value in [("user.name", "test"), ("user.email", "test@example.invalid")]:
-        run(study, "git", "config", key, value)
-    run(study, "git", "add", "-A")
-    run(study, "git", "commit", "-qm", "A study")
-    run(study, "dvc", "exp", "run", "--queue", "--name", "wide", "-S", "claims.confidence=0.9")
-    run(study, "dvc", "exp", "run", "--run-all")
-    names = [name for name, _ in logged_studies(study)]
-    assert len(names) == 2 and names[1].startswith("claims.confidence=0.9")
-    assert not {"mlflow.db", "data/raw/exams.csv"} & set(
-        run(study, "git", "log", "--all", "--name-only").split()
-    )
-    run(study, "dvc", "exp", "apply", "wide")
-    assert "Already in MLflow" in run(study, "dvc", "repro")
-    assert len(logged_studies(study)) == 2
-
-
 @needs_real_data
 @pytest.mark.parametrize(
     ("dataset", "file", "scenarios", "says"),

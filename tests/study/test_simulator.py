@@ -43,6 +43,14 @@ def test_samples_are_valid_and_follow_the_seed(tmp_path, method):
     assert drawn.equals(sample(700, 1)) and not drawn.equals(sample(700, 2))
 
 
+def test_ctgan_samples_on_the_cpu_where_there_is_a_gpu(tmp_path, monkeypatch):
+    expected = sampler("ctgan", people(500), tmp_path)(50, 1)
+    # A GPU that takes the model, and on which nothing else works.
+    monkeypatch.setattr("ctgan.synthesizers.base._set_device", lambda **_: "cuda:99")
+    monkeypatch.setattr("torch.nn.Module.to", lambda module, _: module)
+    assert load_generator(tmp_path)(50, 1).equals(expected)
+
+
 def poor_checks(generated, training):
     checks = check_fidelity(generated, training, people(2000, seed=1))
     return set(checks.loc[checks["poor"], "check"])

@@ -40,7 +40,8 @@ def add_missing_files(root: Path) -> None:
 
 def _add_missing_lines(root: Path, name: str) -> None:
     ours, theirs = ((base / name).read_text(encoding="utf-8").splitlines() for base in [root, TEMPLATE])
-    write_text(root / name, "\n".join([*ours, *(line for line in theirs if line not in ours), ""]))
+    missing = [line for line in theirs if line not in ours and not line.startswith("#")]
+    write_text(root / name, "\n".join([*ours, *missing, ""]))
 
 
 def _upgrade_graph(root: Path, record: dict[str, Any]) -> str:
@@ -64,7 +65,7 @@ def prepare(root: Path) -> None:
     record = graph.outdated_record(root)
     linked = any((root / name).is_symlink() for name in version_1.LINKS)
     if linked or (record and record["version"] == 1):
-        for note in [*version_1.migrate_code(root), *version_1.migrate_deployment(root)]:
+        for note in [*version_1.migrate_code(root), *version_1.migrate_configuration(root)]:
             print(note)
     add_missing_files(root)
     set_local_dvc_option(root, "core", "no_scm", None if (root / ".git").exists() else "true")

@@ -122,10 +122,16 @@ def migrate_graph(graph: dict[str, Any]) -> None:
             del graph["plots"]
 
 
-def migrate_deployment(root: Path) -> list[str]:
-    """Every study's deployment had one name, so that each took over the last one's."""
-    file, name = root / "prefect.yaml", "- name: work-pool\n"
-    if not file.exists() or name not in (text := file.read_text(encoding="utf-8")):
+def _replace_line(file: Path, old: str, new: str) -> bool:
+    text = file.read_text(encoding="utf-8") if file.exists() else ""
+    if f"{old}\n" in text:
+        write_text(file, text.replace(f"{old}\n", f"{new}\n"))
+    return f"{old}\n" in text
+
+
+def migrate_configuration(root: Path) -> list[str]:
+    _replace_line(root / ".gitignore", "/data/raw/*", "/data/raw/?*")
+    # Every study's deployment had this one name, so that each took over the last one's.
+    if not _replace_line(root / "prefect.yaml", "- name: work-pool", '- name: "{{ study.name }}-pool"'):
         return []
-    write_text(file, text.replace(name, '- name: "{{ study.name }}-pool"\n'))
     return ["If Prefect has this study as study/work-pool, deploy it again and delete that deployment."]
