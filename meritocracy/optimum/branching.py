@@ -4,17 +4,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from meritocracy.optimum.cells import Band, Cells
+from meritocracy.optimum.bands import Band
+from meritocracy.optimum.cells import Cells
 from meritocracy.optimum.clusters import Clusters
-from meritocracy.optimum.relaxation import Region, Relaxation, Solution
+from meritocracy.optimum.linear_solver import WHOLE
+from meritocracy.optimum.relaxation import Region, Relaxation, Solution, Tariff
 from meritocracy.utilities.checks import Booleans, Floats
-
-WHOLE = 1e-6
 
 
 class Branch(NamedTuple):
     bound: float
     region: Region
+    tariff: Tariff | None = None  # that gave the bound, unless ties here are accounted for elsewhere
 
 
 def branches(

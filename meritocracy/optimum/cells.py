@@ -1,45 +1,18 @@
-"""The rules as the search sees them.
+"""The rules as the search sees them: limits on head counts as tallies and bands, and others as credits.
 
-Limits on head counts become tallies. People whom no such limit tells apart share a *cell*. A *tally* is the
-number selected from one group of one rule, and is a sum over cells. Tally 0 counts everyone.
-
-Limits on other amounts become *credits*: the credits of those selected must add up to at least a *need*. A
-budget's credits are its amounts negated, so that more is always better, as with outcomes.
+The credits of those selected must add up to at least a need, so that more is always better, as with outcomes.
 """
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 
+from meritocracy.optimum.bands import Band
 from meritocracy.rules.limits import ROUNDING, Limits
 from meritocracy.utilities.checks import Booleans, Floats, Integers
 
 _FEW_SIZES = 8
 NOBODY = -1
-
-
-class Band(NamedTuple):
-    """A parity rule: there is a *level* such that every group's rate is from it to `width` above it."""
-
-    row: int  # in `Cells.tallies_of`
-    tallies: slice
-    sizes: Floats
-    width: float
-
-    def fewest(self, level: Floats | float, size: Floats | float) -> Floats:
-        return np.ceil(level * size - 1e-9)
-
-    def most(self, level: Floats | float, size: Floats | float) -> Floats:
-        return np.floor((level + self.width) * size)
-
-    def levels(self) -> Floats:
-        """Every rate that can be the lowest while each group has a whole count in the band."""
-        sizes = np.unique(self.sizes)
-        levels = np.unique(np.concatenate([np.arange(size + 1) / size for size in sizes]))
-        for size in sizes[sizes * self.width < 1]:
-            levels = levels[self.fewest(levels, size) <= self.most(levels, size)]
-        return levels
 
 
 class Cells:
@@ -50,6 +23,7 @@ class Cells:
         self.forced_in, self.forced_out = np.zeros(n, dtype=bool), np.zeros(n, dtype=bool)
         self.bands: list[Band] = []
         self.lower, self.upper = np.zeros(1), np.full(1, float(n))
+        self.is_ruled = np.ones(1, dtype=bool)  # False for a tally of those whom a rule does not count
         self.credits, self.needs = np.empty((0, n)), np.empty(0)
         self._partitions: list[tuple[int, Integers]] = []  # first tally, and each person's group
         for limits in map(_in_lowest_terms, rules):
@@ -79,6 +53,7 @@ class Cells:
             if not counted.all():
                 fewest, most = np.append(fewest, 0), np.append(most, len(order) - sizes.sum())
             self._partition(np.where(counted, limits.groups[order], len(sizes)), fewest, most)
+            self.is_ruled[-1] = counted.all()
 
     def _weigh(self, limits: Limits, order: Integers) -> None:
         amounts, groups = limits.amounts[order], limits.groups[order]
@@ -99,6 +74,13 @@ class Cells:
     def _partition(self, groups: Integers, fewest: Floats, most: Floats) -> None:
         self._partitions.append((len(self.lower), groups))
         self.lower, self.upper = np.append(self.lower, fewest), np.append(self.upper, most)
+        self.is_ruled = np.append(self.is_ruled, np.ones(len(most), dtype=bool))
+
+    def most_affordable(self) -> float:
+        """Roughly how many can be selected: the seats, or as many average people as a budget pays for."""
+        means = self.credits.mean(axis=1)
+        spends = (means < 0) & (self.needs < 0)
+        return float((self.needs[spends] / means[spends]).min(initial=self.upper[0]))
 
     def spare(self, selected: Booleans) -> Floats:
         """By how much a set's credits exceed each need."""
@@ -120,11 +102,15 @@ class Cells:
     def allow(self, selected: Booleans) -> bool:
         """Whether a set keeps every limit, band and need."""
         tallies = self.tallies(self.head_counts(selected))
-        return self.allow_tallies(tallies) and bool((self.spare(selected) >= 0).all())
+        return bool(self.allow_tallies(tallies) and (self.spare(selected) >= 0).all())
 
-    def allow_tallies(self, tallies: Floats) -> bool:
-        within_bands = all(np.ptp(tallies[band.tallies] / band.sizes) <= band.width for band in self.bands)
-        return within_bands and bool(((self.lower <= tallies) & (tallies <= self.upper)).all())
+    def allow_tallies(self, tallies: Floats) -> Booleans:
+        """The tallies are the last axis."""
+        allowed = ((self.lower <= tallies) & (tallies <= self.upper)).all(axis=-1)
+        for band in self.bands:
+            rates = tallies[..., band.tallies] / band.sizes
+            allowed &= rates.max(axis=-1) - rates.min(axis=-1) <= band.width
+        return np.asarray(allowed)
 
     def allow_moves(self, tallies: Floats, sources: Integers, targets: Integers | int) -> Booleans:
         """Whether allowed tallies stay so when one place passes from each source cell to its target.

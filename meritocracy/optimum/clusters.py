@@ -7,6 +7,7 @@ a few hundred variables, and people with equal features always share one.
 import numpy as np
 
 from meritocracy.optimum.cells import places_within, renumber
+from meritocracy.optimum.kinds import kind_numbers
 from meritocracy.utilities.checks import Booleans, Floats, Integers
 
 _FEW_PEOPLE = 300
@@ -25,7 +26,7 @@ class Clusters:
         self.cells = np.empty(0, dtype=np.intp)
         self.mixed = np.empty(0, dtype=bool)  # whether the members differ at all
         if len(cell_of):
-            keys = cell_of if len(cell_of) > _FEW_PEOPLE else kinds(np.vstack([features, cell_of]))
+            keys = cell_of if len(cell_of) > _FEW_PEOPLE else kind_numbers(np.vstack([features, cell_of]))
             self._form(np.arange(len(cell_of)), features, keys)
 
     def __len__(self) -> int:
@@ -43,7 +44,9 @@ class Clusters:
         keys = parents * (2 * _PARTS_PER_SIGN + 1) + parts + _PARTS_PER_SIGN
         outright = np.flatnonzero(~straddles[parents])
         if len(outright):
-            keys[outright] = keys.max() + 1 + kinds(np.vstack([features[:, outright], parents[outright]]))
+            keys[outright] = (
+                keys.max() + 1 + kind_numbers(np.vstack([features[:, outright], parents[outright]]))
+            )
         self.sizes[chosen], self.mixed[chosen] = 0, False
         self._form(people, features, keys)
 
@@ -88,15 +91,6 @@ class Clusters:
         self.means = np.hstack([self.means, np.clip(means, lows, highs)])
         self.cells = np.append(self.cells, self.cell_of[people[first]])
         self.mixed = np.append(self.mixed, mixed)
-
-
-def kinds(features: Floats) -> Integers:
-    """A number for each column, the same for equal columns."""
-    order = np.lexsort(features)
-    ranked = features[:, order]
-    numbers = np.zeros(len(order), dtype=np.intp)
-    numbers[order[1:]] = np.cumsum((ranked[:, 1:] != ranked[:, :-1]).any(axis=0))
-    return numbers
 
 
 def extremes(groups: Integers, values: Floats, count: int) -> Floats:

@@ -16,7 +16,12 @@ _OPTIONS: dict[str, bool | str | float] = {
     "small_matrix_value": 1e-12,
 }
 ATTEMPTS = 3
+WHOLE = 1e-6  # how near a solution's count must be to a whole number
 _LARGEST_COEFFICIENT = 1e14  # HiGHS rejects a whole row for one entry near 1e15.
+
+
+class Unsolved(Exception):
+    """The solver gave neither prices nor a proof that the region is empty."""
 
 
 class Vertex(NamedTuple):
@@ -27,11 +32,18 @@ class Vertex(NamedTuple):
 class LinearSolver:
     """Maximises. Vectors of coefficients come as rows of `indices` and `values`; zeros are dropped."""
 
-    def __init__(self) -> None:
+    def __init__(self, quick_steps: bool = False) -> None:
+        """`quick_steps` suits many short solves: it skips the set-up that pays off in a long one."""
         self._highs = highspy.Highs()
         self._unscaled = False
         for option, value in _OPTIONS.items():
             self._highs.setOptionValue(option, value)
+        if quick_steps:
+            self._highs.setOptionValue("simplex_dual_edge_weight_strategy", 1)
+
+    @property
+    def row_count(self) -> int:
+        return self._highs.getNumRow()
 
     def add_columns(
         self, gains: Floats, lower: ArrayLike, upper: ArrayLike, indices: Integers, values: Floats

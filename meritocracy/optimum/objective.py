@@ -1,6 +1,7 @@
 """Utilities as the search sees them: concave functions of totals, less a cost for each person."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -18,6 +19,7 @@ class Objective(ABC):
     features: Floats  # M × N; only a sum's can be negative
     term_of: Integers  # the one term that each feature feeds
     cost: float
+    step = 0.0  # of a grid on which the value of every set lies, if there is one
 
     @abstractmethod
     def benefit(self, totals: Floats) -> Floats:
@@ -37,10 +39,22 @@ class Objective(ABC):
     def value(self, selected: Booleans) -> float:
         return float(self.benefit(self.totals(selected))) - self.cost * np.count_nonzero(selected)
 
+    def rounding(self, selected: Booleans) -> float:
+        """How far rounding may part the value of this set from that of an equally good one."""
+        own = self.features.compress(selected, axis=1)
+        totals = own.sum(axis=1)
+        terms = abs(self.benefit(totals)) + self.slopes(totals) @ np.abs(own).sum(axis=1)
+        return 1e-14 * float(terms + self.cost * own.shape[1])
+
+    def rearrangements(self, totals: Floats) -> Iterator[Floats]:
+        """The totals, and every other order of them that has the same benefit."""
+        yield totals
+
 
 class Sum(Objective):
     def __init__(self, worth: Floats, cost: float) -> None:
         self.features, self.term_of, self.cost = worth[None], np.zeros(1, dtype=np.intp), cost
+        self.step = decimal_step(worth - cost)
 
     def benefit(self, totals: Floats) -> Floats:
         return totals[..., 0]
@@ -66,6 +80,16 @@ class Logarithms(Objective):
 
     def slopes(self, totals: Floats) -> Floats:
         return self._weights / (self._floor + totals)
+
+    def rearrangements(self, totals: Floats, start: int = 0) -> Iterator[Floats]:
+        if start == len(totals):
+            yield totals
+            return
+        peers = start + np.flatnonzero(self._weights[start:] == self._weights[start])
+        for other in peers[np.sort(np.unique(totals[peers], return_index=True)[1])]:
+            exchanged = totals.copy()
+            exchanged[[start, other]] = totals[[other, start]]
+            yield from self.rearrangements(exchanged, start + 1)
 
     def planes(self, totals: Floats) -> tuple[Floats, Floats]:
         """Tangents, except across a stretch that no set's total falls in, where the chord is tighter."""
@@ -126,6 +150,18 @@ def objective_of(u: Linear | LogLinear, order: Integers) -> Objective:
     if u.distribution is None:
         return Logarithms(u, order)
     return ExpectedLogarithms(u, u.distribution, order)
+
+
+def decimal_step(values: Floats) -> float:
+    """The greatest common divisor of values with a few decimals, as votes and money have, or else 0."""
+    largest = np.abs(values).max()
+    for power in 1, 100, 10_000:
+        if 0 < largest * power < 1e10 and all(
+            np.abs(part * power - np.rint(part * power)).max() <= 1e-14 * largest * power
+            for part in (values[:8], values)
+        ):
+            return float(np.gcd.reduce(np.rint(values * power).astype(np.int64)) / power)
+    return 0.0
 
 
 def _common_step(values: Floats) -> float:

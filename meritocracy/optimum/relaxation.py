@@ -11,30 +11,43 @@ import numpy as np
 
 from meritocracy.optimum.cells import Cells
 from meritocracy.optimum.clusters import Clusters
-from meritocracy.optimum.linear_solver import ATTEMPTS, LinearSolver, Vertex
+from meritocracy.optimum.linear_solver import ATTEMPTS, LinearSolver, Unsolved, Vertex
 from meritocracy.optimum.objective import Objective
+from meritocracy.optimum.planes import Guess, Planes
 from meritocracy.utilities.checks import Booleans, Floats, Integers
 from meritocracy.utilities.products import weighted_rows
 
 _MOST_ROUNDS = 100
-_PLANES_KEPT_PER_TERM = 40
-_LEAST_TOTAL = 1e-4  # of one typical person's; planes nearer zero are too steep to solve with
 
 
 class Region(NamedTuple):
-    """Part of the search space. *Counters* are the tallies, then the cells, then the clusters."""
+    """*Counters* are the numbers selected: of each tally, then of each cell, then of each cluster."""
 
     levels: tuple[Floats, ...]  # those still open, for each band
     limits: dict[int, tuple[float, float]]  # on counters
 
 
-class Prices(NamedTuple):
+class Tariff(NamedTuple):
+    """All that is needed to work out anyone's surplus, and the bound that goes with it."""
+
     bound: float
-    people: Floats  # each free person's worth over their price; going against its sign costs that much
+    slopes: Floats  # what each feature is worth, and then each credit
+    cell_prices: Floats
+
+    def surpluses(self, rows: Floats, cell_of: Integers) -> Floats:
+        return weighted_rows(self.slopes, rows) - self.cell_prices[cell_of]
+
+
+class Prices(NamedTuple):
+    tariff: Tariff
+    people: Floats  # each free person's surplus
     lumping: Floats  # what each cluster adds to the bound by hiding its members' differences
     tallies: Floats
     band_shares: list[float]  # of the bound
-    credits: Floats
+
+    @property
+    def bound(self) -> float:
+        return self.tariff.bound
 
 
 class Solution(NamedTuple):
@@ -43,75 +56,59 @@ class Solution(NamedTuple):
     levels: Floats
 
 
-class Unsolved(Exception):
-    """The solver gave neither prices nor a proof that the region is empty."""
-
-
 class Relaxation:
-    """The problem over the `free` people, with the `settled` ones selected and the rest rejected."""
+    """The problem over the `free` people. Columns: the planes', the cells, the levels, the clusters."""
 
     def __init__(
-        self,
-        objective: Objective,
-        cells: Cells,
-        free: Integers,
-        settled: Booleans,
-        guess: Floats,
-        size: float,
+        self, objective: Objective, cells: Cells, free: Integers, settled: Booleans, guess: Guess
     ) -> None:
-        """`guess` and `size` are a rough idea of the best set's totals and head count, for scaling."""
         self._objective, self._cells = objective, cells
         self.clusters = Clusters(cells.with_credits(objective.features, free), cells.cell_of[free])
-        self._outcomes, self._credits = slice(len(guess)), slice(len(guess), None)
+        self._outcomes, self._credits = slice(len(guess.totals)), slice(len(guess.totals), None)
+        self._settled_totals, self.settled_counts = objective.totals(settled), cells.head_counts(settled)
         self._spare = cells.spare(settled)
         self._credit_units = np.abs(cells.credits).max(axis=1)
         self._credit_units[self._credit_units == 0] = 1
-        self.settled_totals, self.settled_counts = objective.totals(settled), cells.head_counts(settled)
         self._open_counts = np.bincount(self.clusters.cells, self.clusters.sizes, cells.count)
         self.first_cell, self.first_cluster = len(cells.lower), len(cells.lower) + cells.count
-        self._magnitude = float(objective.slopes(guess) @ guess) or 1.0
-        self._scale = max(size, 1000) / self._magnitude
-        self._units = np.where(guess > 0, guess / size, 1)
-        self._terms = objective.term_of == np.arange(objective.term_of.max() + 1)[:, None]
-        self._build()
-        self._plane_terms = np.empty(0, dtype=np.intp)
-        self._plane_slopes, self._plane_heights = np.empty((0, len(guess))), np.empty(0)
-        self._lowest_plane = guess
-        self._add_planes(guess, np.ones(len(self._terms), dtype=bool), spread=0.25)
+        self.lower, self.upper = self._outer_limits(with_clusters=False)
+        self._solver = LinearSolver()
+        self._planes = Planes(self._solver, objective, self._settled_totals, guess)
+        self._add_rules()
+        self._add_clusters(0)
+        self._planes.start()
 
     def solve(
         self, region: Region, cutoff: float, precision: float, deadline: float, last_call: float
     ) -> Solution | None:
-        """None if the region is empty. Stops early at a bound under `cutoff`, or at the `deadline`."""
+        """None if the region is empty. Stops early at a bound under `cutoff`, or at the `deadline`.
+
+        Each round mends whichever hides more: planes that lie too high, or clusters that lump too much.
+        """
         if not self._enter(region):
             return None
-        lumping = 0.0
+        planes, cost, lumping = self._planes, self._objective.cost, 0.0
         for rounds_left in range(_MOST_ROUNDS, -1, -1):
             if (found := self._vertex(region, last_call)) is None:
                 return None
             vertex = found
-            counts = vertex.values[self._cell_columns]
-            size = counts.sum()
-            heights = vertex.values[self._height_columns] / self._scale
-            margin = heights.sum() - self._objective.cost * size - cutoff
+            counts, fit = vertex.values[self._cell_columns], planes.fit(vertex)
+            margin = fit.height - cost * counts.sum() - cutoff
             # Rounding to whole people loses about magnitude/size², so finer work than that is wasted.
-            enough = 0.1 * min(self._magnitude / max(size, 1) ** 2, max(margin, precision))
-            totals = vertex.values[self._total_columns] * self._units
-            touching = np.maximum(totals, _LEAST_TOTAL * self._units)
-            slopes, intercepts = self._objective.planes(touching)
-            excess = heights - intercepts - self._terms @ (slopes * totals)
-            too_high = excess > max(enough / len(excess), 2e-7 / self._scale)
+            allowance = 0.1 * min(planes.magnitude / max(counts.sum(), 1) ** 2, max(margin, precision))
+            too_high = planes.too_high(fit, allowance)
             hurried = rounds_left == 0 or monotonic() > deadline
-            if not hurried and margin > 0 and too_high.any() and excess.sum() > lumping / 4:
-                self._cut(vertex, touching, too_high, excess)
+            if not hurried and margin > 0 and too_high.any() and fit.excess.sum() > lumping / 4:
+                planes.cut(vertex, fit, too_high)
                 continue
-            prices = self._price(region, vertex.duals / self._scale)
+            duals = vertex.duals / planes.scale
+            prices = self._prices(region, duals, *planes.mixture(duals), cost)
             lumping = prices.lumping.sum()
-            if hurried or prices.bound <= cutoff or (lumping <= enough and not too_high.any()):
+            if hurried or prices.bound <= cutoff or (lumping <= allowance and not too_high.any()):
                 break
             if too_high.any():
-                self._cut(vertex, touching, too_high, excess)
-            if lumping > enough:
+                planes.cut(vertex, fit, too_high)
+            if lumping > allowance:
                 self._refine(prices)
         counters = np.concatenate(
             [self._cells.tallies(counts), counts, vertex.values[self._cluster_column :]]
@@ -126,13 +123,13 @@ class Relaxation:
         most = np.where(room[clusters.cells] > 0, self.upper[self.first_cluster :], 0)
         fewest = self.settled_counts.sum() + self.lower[self.first_cluster :].sum()
         benefit = self._objective.benefit(
-            self.settled_totals + np.maximum(clusters.means[self._outcomes], 0) @ most
+            self._settled_totals + np.maximum(clusters.means[self._outcomes], 0) @ most
         )
         return float(benefit - self._objective.cost * fewest)
 
     def totals(self, taken: Floats) -> Floats:
         """Of the settled people, and of this many average members of each cluster."""
-        return self.settled_totals + self.clusters.means[self._outcomes] @ taken
+        return self._settled_totals + self.clusters.means[self._outcomes] @ taken
 
     def _refine(self, prices: Prices) -> None:
         lumping = prices.lumping
@@ -147,33 +144,20 @@ class Relaxation:
         self._solver.bound_columns(self._cluster_column + retired, nobody, nobody)
         self._add_clusters(first_new)
 
-    def _build(self) -> None:
-        cells, solver = self._cells, LinearSolver()
-        self._solver = solver
-        self.lower, self.upper = self._outer_limits(with_clusters=False)
-        settled = self.settled_totals / self._units
-        self._total_rows = solver.add_empty_rows(-settled, -settled)
+    def _add_rules(self) -> None:
+        cells, solver = self._cells, self._solver
         self._credit_rows = solver.add_empty_rows(-self._spare / self._credit_units, self._spare + np.inf)
         self._cell_rows = solver.add_empty_rows(-self.settled_counts, -self.settled_counts)
         self._tally_rows = solver.add_empty_rows(np.minimum(cells.lower, cells.upper), cells.upper)
         self._band_rows = [
             solver.add_empty_rows(0 * band.sizes, band.width * band.sizes) for band in cells.bands
         ]
-        self._first_plane_row = (self._band_rows or [self._tally_rows])[-1].stop
-
-        terms, features = self._terms.shape
-        self._height_columns = solver.add_columns(
-            np.ones(terms), -np.inf, np.inf, np.empty(0, dtype=np.intp), np.empty((terms, 0))
-        )
-        self._total_columns = solver.add_columns(
-            np.zeros(features), -np.inf, np.inf, _indices(self._total_rows)[:, None], -np.ones((features, 1))
-        )
         band_row_of = np.full(len(cells.lower), -1)
         for band, rows in zip(cells.bands, self._band_rows, strict=True):
-            band_row_of[band.tallies] = _indices(rows)
+            band_row_of[band.tallies] = np.r_[rows]
         rows_of_cell = np.vstack(
             [
-                _indices(self._cell_rows),
+                np.r_[self._cell_rows],
                 self._tally_rows.start + cells.tallies_of,
                 band_row_of[cells.tallies_of],
             ]
@@ -181,7 +165,7 @@ class Relaxation:
         signs = (rows_of_cell >= 0).astype(float)
         signs[:, 0] = -1
         self._cell_columns = solver.add_columns(
-            np.full(cells.count, -self._objective.cost * self._scale),
+            np.full(cells.count, -self._objective.cost * self._planes.scale),
             self.lower[self.first_cell :],
             self.upper[self.first_cell :],
             rows_of_cell,
@@ -189,10 +173,9 @@ class Relaxation:
         )
         n = len(cells.cell_of)
         for band, rows in zip(cells.bands, self._band_rows, strict=True):
-            solver.add_columns(np.zeros(1), 0.0, float(n), _indices(rows), -band.sizes[None] / n)
+            solver.add_columns(np.zeros(1), 0.0, float(n), np.r_[rows], -band.sizes[None] / n)
         self._cluster_column = self._cell_columns.stop + len(cells.bands)
         self._level_columns = np.arange(self._cell_columns.stop, self._cluster_column)
-        self._add_clusters(0)
 
     def _add_clusters(self, first: int) -> None:
         sizes, means = self.clusters.sizes[first:], self.clusters.means[:, first:]
@@ -200,35 +183,10 @@ class Relaxation:
         rows[:, :-1] = np.arange(self._credit_rows.stop)
         rows[:, -1] = self._cell_rows.start + self.clusters.cells[first:]
         values = np.vstack(
-            [means / np.append(self._units, self._credit_units)[:, None], np.ones(len(sizes))]
+            [means / np.append(self._planes.units, self._credit_units)[:, None], np.ones(len(sizes))]
         ).T
         self._solver.add_columns(0 * sizes, 0.0, sizes, rows, values)
         self.lower, self.upper = np.append(self.lower, 0 * sizes), np.append(self.upper, sizes)
-
-    def _cut(self, vertex: Vertex, totals: Floats, terms: Booleans, excess: Floats) -> None:
-        if len(self._plane_terms) > _PLANES_KEPT_PER_TERM * len(terms):
-            kept = vertex.duals[self._first_plane_row :] != 0
-            kept[: len(terms)] = kept[-len(kept) // 3 :] = True
-            self._solver.delete_rows(self._first_plane_row + np.flatnonzero(~kept))
-            self._plane_terms, self._plane_heights = self._plane_terms[kept], self._plane_heights[kept]
-            self._plane_slopes = self._plane_slopes[kept]
-        # The programme's first answers swing widely, so steep planes are approached by degrees.
-        totals = np.maximum(totals, self._lowest_plane / 4)
-        self._lowest_plane = np.minimum(self._lowest_plane, totals)
-        self._add_planes(totals, terms, spread=min(0.25, float(np.sqrt(excess.max() / self._magnitude))))
-
-    def _add_planes(self, totals: Floats, terms: Booleans, spread: float) -> None:
-        """Planes at the totals and to either side of them, where the next solution will be."""
-        which = np.flatnonzero(terms)
-        planes = [self._objective.planes(totals * factor) for factor in (1, 1 - spread, 1 + spread)]
-        slopes = np.concatenate([self._terms[which] * slope for slope, _ in planes])
-        heights = np.concatenate([height[which] for _, height in planes])
-        which = np.tile(which, len(planes))
-        values = np.hstack([np.eye(len(terms))[which], -self._scale * slopes * self._units])
-        self._solver.add_rows(-np.inf, self._scale * heights, np.arange(values.shape[1]), values)
-        self._plane_terms = np.append(self._plane_terms, which)
-        self._plane_slopes = np.vstack([self._plane_slopes, slopes])
-        self._plane_heights = np.append(self._plane_heights, heights)
 
     def _outer_limits(self, with_clusters: bool = True) -> tuple[Floats, Floats]:
         sizes = self.clusters.sizes if with_clusters else np.empty(0)
@@ -273,7 +231,7 @@ class Relaxation:
                 if ray is None:
                     break
                 # With nothing to gain, any set in the region would make the bound at least zero.
-                prices = self._bound(region, ray, np.zeros(len(self._units)), cost=0.0)
+                prices = self._prices(region, ray, 0 * self._planes.units, height=0.0, cost=0.0)
                 if prices.bound < -1e-9 * np.abs(ray).max():
                     return None
                 if not prices.lumping.sum() > 1e-9 * np.abs(ray).max():
@@ -283,39 +241,27 @@ class Relaxation:
                 return vertex
         raise Unsolved
 
-    def _price(self, region: Region, duals: Floats) -> Prices:
-        # Any weighted mean of a term's planes is also above it.
-        shares = np.maximum(duals[self._first_plane_row :], 0)
-        sums = np.bincount(self._plane_terms, shares, len(self._terms))
-        if not (sums > 0).all():
-            raise Unsolved
-        shares /= sums[self._plane_terms]
-        slopes = shares @ self._plane_slopes
-        prices = self._bound(region, duals, slopes, self._objective.cost)
-        height = shares @ self._plane_heights + slopes @ self.settled_totals
-        return prices._replace(bound=float(prices.bound + height))
-
-    def _bound(self, region: Region, duals: Floats, slopes: Floats, cost: float) -> Prices:
-        """The most that the free people can give, if their totals are worth `slopes`."""
-        clusters, cell_prices = self.clusters, duals[self._cell_rows]
+    def _prices(self, region: Region, duals: Floats, slopes: Floats, height: float, cost: float) -> Prices:
+        """The bound under one plane, which has this `height` over the settled people."""
+        clusters = self.clusters
         credit_prices = np.maximum(-duals[self._credit_rows], 0) / self._credit_units
         slopes = np.append(slopes, credit_prices)
         worth = slopes @ clusters.means
-        bound, tally_prices, band_shares = self._bound_of_counts(region, duals, worth, cost)
+        bound, cell_prices, tally_prices, band_shares = self._bound_of_counts(region, duals, worth, cost)
         people = weighted_rows(slopes, clusters.features)
         people -= cell_prices[clusters.cell_of]
         apart = np.bincount(clusters.cluster_of, np.maximum(people, 0), len(clusters))
         together = clusters.sizes * np.maximum(worth - cell_prices[clusters.cells], 0)
         undecided = self.lower[self.first_cluster :] < self.upper[self.first_cluster :]
         lumping = np.maximum(apart - together, 0) * (clusters.mixed & undecided)
-        bound += credit_prices @ self._spare + lumping.sum()
-        return Prices(float(bound), people, lumping, tally_prices, band_shares, credit_prices)
+        bound += height + credit_prices @ self._spare + lumping.sum()
+        return Prices(Tariff(float(bound), slopes, cell_prices), people, lumping, tally_prices, band_shares)
 
     def _bound_of_counts(
         self, region: Region, duals: Floats, worth: Floats, cost: float
-    ) -> tuple[float, Floats, list[float]]:
+    ) -> tuple[float, Floats, Floats, list[float]]:
         """The most that clusters of this `worth` can give, with each rule charged for instead of enforced."""
-        cells, cell_prices = self._cells, duals[self._cell_rows]
+        cells = self._cells
         tally_prices = duals[self._tally_rows].copy()
         band_parts = []
         for band, rows, levels in zip(cells.bands, self._band_rows, region.levels, strict=True):
@@ -323,10 +269,17 @@ class Relaxation:
             pull = duals[rows] @ band.sizes
             slack = np.maximum(duals[rows], 0) @ band.sizes * band.width
             band_parts.append(slack + max(pull * levels[0], pull * levels[-1]))
+        # A cell costs what its tallies charge. Only a limit on the cell itself can add to that.
+        charges = cost + tally_prices[cells.tallies_of].sum(axis=0)
+        limited = [
+            each - self.first_cell for each in region.limits if self.first_cell <= each < self.first_cluster
+        ]
+        cell_prices = charges.copy()
+        cell_prices[limited] = duals[self._cell_rows][limited]
         rates = np.concatenate(
             [
                 duals[self._tally_rows],
-                cell_prices - cost - tally_prices[cells.tallies_of].sum(axis=0),
+                cell_prices - charges,
                 worth - cell_prices[self.clusters.cells],
             ]
         )
@@ -334,8 +287,5 @@ class Relaxation:
         shares = [
             part + parts[band.tallies].sum() for band, part in zip(cells.bands, band_parts, strict=True)
         ]
-        return parts.sum() + sum(band_parts) - cell_prices @ self.settled_counts, tally_prices, shares
-
-
-def _indices(span: slice) -> Integers:
-    return np.arange(span.start, span.stop)
+        bound = parts.sum() + sum(band_parts) - cell_prices @ self.settled_counts
+        return bound, cell_prices, tally_prices, shares

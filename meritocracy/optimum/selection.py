@@ -11,27 +11,39 @@ from meritocracy.lot import order_by_seed
 from meritocracy.measures.expectations import require_utility
 from meritocracy.optimum.cells import Cells
 from meritocracy.optimum.conflicts import impossible, only_extremes
-from meritocracy.optimum.constraints import Constraint, allowed_sets, limits_of, read_rules
+from meritocracy.optimum.constraints import limits_of, read_rules
 from meritocracy.optimum.objective import objective_of
-from meritocracy.optimum.search import Search, deadline_after
+from meritocracy.optimum.search import GRACE_SECONDS, Search, deadline_after
+from meritocracy.optimum.ties import first_by_lot, first_of_all_sets
 from meritocracy.rules import Rule
 from meritocracy.utilities import Linear, LogLinear, Utility
-from meritocracy.utilities.checks import Booleans, Integers, whole_number
-from meritocracy.utilities.set_function import MOST_ENUMERATED
-
-_GRACE_SECONDS = 0.5  # past the time limit, to say why the rules leave no choice
+from meritocracy.utilities.checks import Booleans, whole_number
 
 
 @dataclass(frozen=True, eq=False)
 class Selection:
-    """A set that keeps every rule. No set that keeps them has a utility above `upper_bound`."""
+    """What `select` returns: a set that keeps every rule, and what was proved about it.
+
+    Args:
+        selected: N booleans.
+        utility: The utility of that set.
+        upper_bound: No set that keeps the rules has a higher utility.
+        optimal: Whether the gap is proved to be at most 1e-6.
+        note: Says so when the rules left no real choice.
+        ties_settled: False when it was too much work to prove that the lot favours no other cohort.
+
+    >>> from meritocracy import Linear
+    >>> best = select(Linear([[3], [1], [2]], cost=0), seats=2)
+    >>> best.utility, best.optimal, best.gap < 1e-6
+    (5.0, True, True)
+    """
 
     selected: Booleans
     utility: float
     upper_bound: float
-    optimal: bool  # whether the gap is proved to be at most 1e-6
-    note: str | None = None  # says so when the rules left no real choice
-    ties_settled: bool = True  # False when settling the lot was too much work
+    optimal: bool
+    note: str | None = None
+    ties_settled: bool = True
 
     @property
     def gap(self) -> float:
@@ -45,58 +57,70 @@ def select(
     seed: int | None = 0,
     time_limit: float | None = 60.0,
 ) -> Selection:
-    """The set of at most `seats` applicants with the highest utility that keeps the `constraints`.
+    """The set with the highest utility that keeps the rules.
 
-    Ties go by lot. The applicants are put in the order `numpy.random.default_rng(seed).permutation(N)`,
-    or left in row order if `seed` is None. Nobody is then selected ahead of an earlier applicant with the
-    same outcomes, unless a rule forbids exchanging the two.
+    Of equally good sets it is the first in the order of the lot: the one that holds the earliest applicant
+    on whom they differ.
 
-    After `time_limit` seconds the best set so far is returned, with `optimal` false unless it was proved.
-    Raises `InfeasibleError` if no set keeps the rules.
+    Args:
+        u: The utility. Any but `Linear` and `LogLinear` is maximised by trying every set.
+        seats: The most that may be selected.
+        constraints: The rules, such as `Parity`, `Quota`, `Budget` or a `Rule` of your own.
+        seed: The lot is `numpy.random.default_rng(seed).permutation(N)`, or the row order for None.
+        time_limit: Seconds, or None for no limit. The best set by then is returned, so check `optimal`.
+
+    Raises:
+        InfeasibleError: No set keeps the rules.
+        MeritError: No set with anyone in it was found in time, nor a proof that nobody is best.
+
+    >>> from meritocracy import Budget, LogLinear
+    >>> u = LogLinear([[9, 1], [1, 9], [4, 4], [3, 3]], cost=0)
+    >>> select(u, seats=2).selected
+    array([ True,  True, False, False])
+    >>> select(u, constraints=[Budget([800, 700, 400, 350.50], 1000)]).selected
+    array([False, False,  True,  True])
     """
     deadline = deadline_after(time_limit)
     rules = read_rules(require_utility(u).n, seats, constraints)
     lot = order_by_seed(u.n, None if seed is None else whole_number(seed, "seed"))
-    limits = limits_of(rules)
-    if isinstance(u, Linear | LogLinear) and limits is not None:
-        search = Search(objective_of(u, lot), Cells(limits, lot), deadline)
-        search.run()
-        if search.best is None and search.bound > -np.inf:
-            raise MeritError(
-                "No set that keeps the rules was found in time, nor a proof that there is none. "
-                "Allow more time, or loosen a parity rule."
-            )
-        in_lot_order = None if search.best is None else search.settled_best()
-        bound, tolerance = float(search.bound), search.tolerance
+    limits, selected = limits_of(rules), None
+    bound, tolerance, ties_settled = -np.inf, 0.0, True
+    if limits is None or not isinstance(u, Linear | LogLinear):
+        selected = first_of_all_sets(u, rules, lot)
     else:
-        in_lot_order, bound, tolerance = _enumerate(u, rules, lot), -np.inf, 0.0
-    if in_lot_order is None:
-        raise impossible(u.n, rules, deadline + _GRACE_SECONDS)
-    selected = np.empty(u.n, dtype=bool)
-    selected[lot] = in_lot_order
+        search = Search(objective_of(u, lot), Cells(limits, lot), deadline, GRACE_SECONDS)
+        search.run()
+        bound, tolerance = float(search.bound), search.tolerance
+        if bound > -np.inf:
+            _require_an_answer(search)
+            selected = np.empty(u.n, dtype=bool)
+            selected[lot], ties_settled = first_by_lot(search)
+    if selected is None:
+        raise impossible(u.n, rules, deadline + GRACE_SECONDS)
 
     broken = [rule.name for rule in rules if not rule.holds(selected)]
     if broken:
         raise RuntimeError(f"The search returned a set that breaks {broken}. Please report this as a bug.")
     note = None
     if rules and (selected.all() or not selected.any()):
-        note = only_extremes(u.n, rules, deadline + _GRACE_SECONDS)
+        note = only_extremes(u.n, rules, deadline + GRACE_SECONDS)
     if note:
         warnings.warn(note, stacklevel=2)
     utility = u(selected)
     upper_bound = max(bound, utility)
-    return Selection(selected, utility, upper_bound, upper_bound - utility <= tolerance, note)
+    return Selection(selected, utility, upper_bound, upper_bound - utility <= tolerance, note, ties_settled)
 
 
-def _enumerate(u: Utility, rules: list[Constraint], lot: Integers) -> Booleans | None:
-    if u.n > MOST_ENUMERATED:
+def _require_an_answer(search: Search) -> None:
+    """The empty set keeps most rules, but is an answer only when it is proved the best."""
+    if search.is_proved or (search.best is not None and search.best.any()):
+        return
+    if search.is_late():
         raise MeritError(
-            f"The best set under an arbitrary function can be found only by trying all 2^{u.n} sets. "
-            f"That is done for up to {MOST_ENUMERATED} applicants; LogLinear and Linear have no such limit."
+            "No cohort that keeps the rules was found in time, nor a proof that there is none. "
+            "Allow more time, or loosen a rule."
         )
-    sets = allowed_sets(u.n, rules)
-    if len(sets) == 0:
-        return None
-    values = u.values(sets)
-    best = sets[values >= values.max() - 1e-14 * abs(values.max())][:, lot]
-    return best[np.lexsort(best.T[::-1])[-1]]
+    raise MeritError(
+        "The linear solver failed on this problem, and no cohort was found. More time will not help; "
+        "outcomes or amounts that span fewer orders of magnitude may."
+    )

@@ -39,7 +39,10 @@ class Limits:
         self.maximum = np.inf if maximum is None else number(maximum, "maximum")
         self.spread = None if spread is None else number(spread, "spread", minimum=0)
         self.groups = np.zeros(len(self.amounts), np.intp)
-        if groups is not None:
+        if isinstance(groups, np.ndarray) and groups.dtype.kind == "i" and groups.shape == self.groups.shape:
+            refuse_any(groups < 0, groups, "groups", "zero or more")
+            self.groups = groups.astype(np.intp)
+        elif groups is not None:
             codes = non_negative(groups, "groups", len(self.amounts))
             self.groups = codes.astype(np.intp)
             refuse_any(self.groups != codes, codes, "groups", "a whole number")

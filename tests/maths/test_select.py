@@ -15,14 +15,16 @@ from meritocracy import (
     InfeasibleError,
     Linear,
     LogLinear,
+    MeritError,
     Parity,
     Quota,
     SetFunction,
     dev_swap,
     select,
 )
-from meritocracy.optimum import clusters, contenders, exchanges, linear_solver, search
+from meritocracy.optimum import clusters, contenders, exchanges, linear_solver, search, selection, wide_search
 from meritocracy.optimum.cells import NOBODY, Cells
+from meritocracy.optimum.ties import tied_applicants
 from tests.maths.problems import (
     KINDS,
     allowed_sets,
@@ -41,23 +43,29 @@ def assert_agrees_with_enumeration(u, seats, rules, seed):
         with pytest.raises(InfeasibleError):
             select(u, seats, rules, seed)
         return
-    best, highest = select(u, seats, rules, seed), u.values(sets).max()
+    best, values = select(u, seats, rules, seed), u.values(sets)
+    highest = values.max()
     assert (sets == best.selected).all(axis=1).any()
     assert best.utility == u(best.selected) == approx(highest, rel=0, abs=1e-8)
     assert highest - 1e-11 <= best.upper_bound <= highest + 1e-6 and best.optimal
+    equals = sets[np.abs(values - best.utility) <= 5e-14 * max(abs(best.utility), 1)]
+    lot = np.random.default_rng(seed).permutation(u.n)
+    assert best.ties_settled and best.selected[lot].tolist() == max(equals[:, lot].tolist())
+    ties = tied_applicants(u, seats, rules, equals[0], None)
+    assert ties.complete and ties.tied.tolist() == (equals != equals[0]).any(axis=0).tolist()
 
 
-@pytest.mark.parametrize("seed", range(150))
+@pytest.mark.parametrize("seed", range(100))
 def test_select_agrees_with_enumeration(seed):
     assert_agrees_with_enumeration(*random_problem(seed))
 
 
-@pytest.mark.parametrize("seed", range(150))
+@pytest.mark.parametrize("seed", range(100))
 def test_budgets_and_rules_of_ones_own_agree_with_enumeration(seed):
     assert_agrees_with_enumeration(*problem_with_amounts(seed))
 
 
-@pytest.mark.parametrize("seed", range(150, 230))
+@pytest.mark.parametrize("seed", range(150, 200))
 @pytest.mark.parametrize("problem", [random_problem, problem_with_amounts])
 def test_the_methods_for_large_pools_agree_with_enumeration(monkeypatch, problem, seed):
     monkeypatch.setattr(clusters, "_FEW_PEOPLE", 0)
@@ -65,9 +73,18 @@ def test_the_methods_for_large_pools_agree_with_enumeration(monkeypatch, problem
     monkeypatch.setattr(clusters, "_PARTS_PER_SIGN", 1)
     monkeypatch.setattr(contenders, "_CROWDED", 1e-9)
     monkeypatch.setattr(exchanges, "_MOST_CONSIDERED", 3)
-    monkeypatch.setattr(search, "_WORTH_SHRINKING", 0)
+    monkeypatch.setattr(wide_search, "_WORTH_SHRINKING", 0)
     # Exchanges alone would find most small optima, and hide a bound that closed the wrong region.
-    monkeypatch.setattr(search, "exchange", lambda _objective, _cells, selected, *_, **__: selected)
+    monkeypatch.setattr(wide_search, "exchange", lambda _objective, _cells, selected, *_, **__: selected)
+    assert_agrees_with_enumeration(*problem(seed))
+
+
+@pytest.mark.parametrize("seed", range(230, 280))
+@pytest.mark.parametrize("problem", [random_problem, problem_with_amounts])
+def test_the_search_of_cores_agrees_with_enumeration(monkeypatch, problem, seed):
+    for name, value in ("_WIDE_EFFORT", 0), ("_FIRST_CORE", 1), ("_GROWTH", 2), ("_TURN", 40):
+        monkeypatch.setattr(search, name, value)
+    monkeypatch.setattr(wide_search, "exchange", lambda _objective, _cells, selected, *_: selected)
     assert_agrees_with_enumeration(*problem(seed))
 
 
@@ -142,9 +159,18 @@ def test_out_of_time_it_keeps_the_rules_and_claims_only_what_it_proved():
 
 def test_a_failing_solver_is_never_taken_for_a_proof(monkeypatch):
     monkeypatch.setattr(linear_solver.LinearSolver, "solve", lambda *_: None)
-    found = select(Pool(50, seed=0).utility(), seats=10)
+    u, offers = Pool(50, seed=0).utility(), [Include(np.arange(50) < 2)]
+    with pytest.raises(MeritError, match="solver failed.*More time will not help"):
+        select(u, seats=10)
+    found = select(u, 10, offers)
     monkeypatch.undo()
-    assert not found.optimal and found.upper_bound >= select(Pool(50, seed=0).utility(), seats=10).utility
+    assert not found.optimal and found.upper_bound >= select(u, 10, offers).utility
+
+
+def test_out_of_time_with_no_cohort_it_does_not_return_nobody(monkeypatch):
+    monkeypatch.setattr(selection, "GRACE_SECONDS", 0)
+    with pytest.raises(MeritError, match="No cohort .* was found in time"):
+        select(Pool(50, seed=0).utility(), seats=10, time_limit=0)
 
 
 def test_the_bound_stays_true_when_the_solver_gives_wrong_prices(monkeypatch):

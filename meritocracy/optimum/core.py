@@ -1,0 +1,136 @@
+"""The relaxation of a few kinds: small enough to be solved thousands of times.
+
+As in `relaxation`, the solver only suggests prices, and the bound is true for any prices at all.
+"""
+
+from time import monotonic
+from typing import NamedTuple
+
+import numpy as np
+
+from meritocracy.optimum.bands import Bands
+from meritocracy.optimum.kinds import Doubt, Kinds
+from meritocracy.optimum.linear_solver import ATTEMPTS, WHOLE, LinearSolver, Unsolved, Vertex
+from meritocracy.optimum.planes import Guess, Planes
+from meritocracy.utilities.checks import Floats
+from meritocracy.utilities.products import weighted_rows
+
+_MOST_ROUNDS = 50
+
+
+class Solved(NamedTuple):
+    region: Doubt
+    ledger: Floats
+
+
+class Core:
+    """The columns are the planes', the ledger, and each band's level."""
+
+    def __init__(self, kinds: Kinds, guess: Guess, deadline: float) -> None:
+        self.kinds, self.deadline, self.solves = kinds, deadline, 0
+        cells, solver = kinds.cells, LinearSolver(quick_steps=True)
+        self._solver, self._limits = solver, kinds.limits()
+        self._planes = planes = Planes(solver, kinds.objective, kinds.settled_totals, guess)
+        self._credit_units = np.abs(kinds.credits).max(axis=1, initial=0)
+        self._credit_units[self._credit_units == 0] = 1
+        self._spare = kinds.settled_spare
+        self._credit_rows = solver.add_empty_rows(-self._spare / self._credit_units, self._spare + np.inf)
+        self._ruled = np.flatnonzero(cells.is_ruled)
+        settled = kinds.settled_tallies[self._ruled]
+        self._tally_rows = solver.add_empty_rows(-settled, -settled)
+        self._bands = bands = Bands(cells.bands, len(kinds.settled))
+        self._band_rows = solver.add_empty_rows(0 * bands.sizes, bands.widths * bands.sizes)
+        self._first_column = self._add_columns()
+        planes.start()
+
+    def require(self, spare: Floats) -> None:
+        """Change the needs, so that this is what the settled people have to spare."""
+        self._spare = self.kinds.settled_spare = spare
+        self._solver.bound_rows(np.r_[self._credit_rows], -spare / self._credit_units, spare + np.inf)
+
+    def solve(self, limits: Floats, cutoff: float, precision: float) -> Solved | None:
+        """None if no set is within the limits. The bound is made precise only while above the `cutoff`."""
+        limits = limits.copy()
+        has_levels = self._bands.narrow(limits[:, len(self.kinds) :])
+        if not has_levels or (limits[0] > limits[1]).any() or not self._can_meet_needs(limits):
+            return None
+        changed = np.flatnonzero((limits != self._limits).any(axis=0))
+        self._solver.bound_columns(self._first_column + changed, *limits.take(changed, axis=1))
+        self._limits, planes, kinds = limits, self._planes, self.kinds
+        for rounds_left in range(_MOST_ROUNDS, -1, -1):
+            if (found := self._vertex()) is None:
+                return None
+            vertex = found
+            ledger, fit = vertex.values[self._first_column :][: limits.shape[1]], planes.fit(vertex)
+            margin = fit.height - kinds.objective.cost * ledger[len(kinds)] - cutoff
+            is_whole = np.abs(ledger - np.rint(ledger)).max() <= WHOLE
+            allowance = 0.2 * (precision if is_whole else max(min(margin, planes.magnitude / 300), precision))
+            too_high = planes.too_high(fit, allowance)
+            if margin <= 0 or rounds_left == 0 or not too_high.any():
+                break
+            planes.cut(vertex, fit, too_high)
+        duals = vertex.duals / planes.scale
+        slopes, height = planes.mixture(duals)
+        bound, surpluses = self._bound(duals, weighted_rows(slopes, kinds.features), kinds.objective.cost)
+        return Solved(Doubt(bound + height, limits, surpluses), ledger)
+
+    def _add_columns(self) -> int:
+        kinds, solver, (fewest, most) = self.kinds, self._solver, self._limits
+        row_of, band_row_of = np.full((2, len(kinds.settled_tallies)), -1)
+        row_of[self._ruled], band_row_of[self._bands.tallies] = (
+            np.r_[self._tally_rows],
+            np.r_[self._band_rows],
+        )
+        sums = np.arange(self._credit_rows.stop)[:, None].repeat(len(kinds), axis=1)
+        scaled = kinds.features / self._planes.units[:, None], kinds.credits / self._credit_units[:, None]
+        rows = row_of[kinds.tallies_of]
+        first = solver.add_columns(
+            np.zeros(len(kinds)),
+            0.0,
+            most[: len(kinds)],
+            np.vstack([sums, rows]).T,
+            np.vstack([*scaled, rows >= 0]).T,
+        ).start
+        gains = np.zeros(len(row_of))
+        gains[0] = -kinds.objective.cost * self._planes.scale
+        rows = np.column_stack([row_of, band_row_of])
+        solver.add_columns(gains, fewest[len(kinds) :], most[len(kinds) :], rows, (rows >= 0) * [-1.0, 1.0])
+        n = len(kinds.settled)
+        for band in kinds.cells.bands:
+            solver.add_columns(np.zeros(1), 0.0, float(n), band_row_of[band.tallies], -band.sizes[None] / n)
+        return first
+
+    def _can_meet_needs(self, limits: Floats) -> bool:
+        """Checked here because the solver cannot see a cent in a billion."""
+        if len(self._spare) == 0:
+            return True
+        (fewest, most), credits = limits[:, : len(self.kinds)], self.kinds.credits
+        return bool((self._spare + np.maximum(credits * fewest, credits * most).sum(axis=1) >= 0).all())
+
+    def _vertex(self) -> Vertex | None:
+        for attempt in range(ATTEMPTS):
+            self.solves += 1
+            if (vertex := self._solver.solve(self.deadline - monotonic(), attempt)) is not None:
+                return vertex
+            ray = self._solver.ray()
+            # With nothing to gain, any set in the region would make the bound at least zero.
+            if ray is not None and self._bound(ray, 0.0, 0.0)[0] < -1e-9 * np.abs(ray).max():
+                return None
+        raise Unsolved
+
+    def _bound(self, duals: Floats, worth: Floats | float, cost: float) -> tuple[float, Floats]:
+        """The most that kinds of this `worth` can give, and the surplus of each entry of the ledger."""
+        kinds, bands = self.kinds, self._bands
+        tally_prices = np.zeros(len(kinds.settled_tallies))
+        tally_prices[self._ruled] = duals[self._tally_rows]
+        credit_prices = np.maximum(-duals[self._credit_rows], 0) / self._credit_units
+        of_kinds = worth + credit_prices @ kinds.credits - tally_prices[kinds.tallies_of].sum(axis=0)
+        bound = credit_prices @ self._spare - tally_prices @ kinds.settled_tallies
+        surpluses = np.append(of_kinds, tally_prices)
+        surpluses[len(kinds)] -= cost
+        if len(bands.tallies):
+            band_prices = duals[self._band_rows]
+            surpluses[len(kinds) + bands.tallies] -= band_prices
+            pulls = np.add.reduceat(band_prices * bands.sizes, bands.starts)
+            bound += np.maximum(band_prices, 0) @ (bands.widths * bands.sizes) + np.maximum(pulls, 0).sum()
+        return float(bound + (surpluses * self._limits).max(axis=0).sum()), surpluses

@@ -1,0 +1,107 @@
+"""The utility in a linear programme: a height for each of its terms, held down by planes."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from meritocracy.optimum.linear_solver import LinearSolver, Unsolved, Vertex
+from meritocracy.optimum.objective import Objective
+from meritocracy.utilities.checks import Booleans, Floats
+
+_KEPT_PER_TERM = 40
+_LEAST_TOTAL = 1e-4  # of one typical person's; planes nearer zero are too steep to solve with
+
+
+class Guess(NamedTuple):
+    """A rough idea of the best set, by which a programme is scaled."""
+
+    totals: Floats
+    size: float
+
+
+class Fit(NamedTuple):
+    """How well the planes follow the utility at one solution."""
+
+    height: float
+    totals: Floats
+    excess: Floats  # of each term's height over the utility
+
+
+class Planes:
+    """Takes the first rows and columns of a programme. After `start`, it also takes every further row.
+
+    A person's column has their features, over `units`, in the first rows. Gains are multiplied by `scale`.
+    """
+
+    def __init__(
+        self, solver: LinearSolver, objective: Objective, settled_totals: Floats, guess: Guess
+    ) -> None:
+        self._solver, self._objective, self._settled_totals = solver, objective, settled_totals
+        self.magnitude = float(objective.slopes(guess.totals) @ guess.totals) or 1.0
+        self.scale = max(guess.size, 1000) / self.magnitude
+        self.units = np.where(guess.totals > 0, guess.totals / guess.size, 1)
+        self._feeds = objective.term_of == np.arange(objective.term_of.max() + 1)[:, None]
+        terms, features = self._feeds.shape
+        solver.add_empty_rows(-settled_totals / self.units, -settled_totals / self.units)
+        self._height_columns = solver.add_columns(
+            np.ones(terms), -np.inf, np.inf, np.empty(0, dtype=np.intp), np.empty((terms, 0))
+        )
+        self._total_columns = solver.add_columns(
+            np.zeros(features), -np.inf, np.inf, np.arange(features)[:, None], -np.ones((features, 1))
+        )
+        self._terms = np.empty(0, dtype=np.intp)
+        self._slopes, self._heights = np.empty((0, features)), np.empty(0)
+        self._lowest = guess.totals
+
+    def start(self) -> None:
+        self._first_row = self._solver.row_count
+        self._add(self._lowest, np.ones(len(self._feeds), dtype=bool), spread=0.25)
+
+    def fit(self, vertex: Vertex) -> Fit:
+        heights = vertex.values[self._height_columns] / self.scale
+        totals = vertex.values[self._total_columns] * self.units
+        touching = np.maximum(totals, _LEAST_TOTAL * self.units)
+        slopes, intercepts = self._objective.planes(touching)
+        return Fit(heights.sum(), touching, heights - intercepts - self._feeds @ (slopes * totals))
+
+    def too_high(self, fit: Fit, allowance: float) -> Booleans:
+        """The terms that need another plane, and whose excess the solver is able to see."""
+        return fit.excess > max(allowance / len(fit.excess), 2e-7 / self.scale)
+
+    def cut(self, vertex: Vertex, fit: Fit, terms: Booleans) -> None:
+        if len(self._terms) > _KEPT_PER_TERM * len(terms):
+            kept = vertex.duals[self._first_row :] != 0
+            kept[: len(terms)] = kept[-len(kept) // 3 :] = True
+            self._solver.delete_rows(self._first_row + np.flatnonzero(~kept))
+            self._terms, self._heights, self._slopes = (
+                self._terms[kept],
+                self._heights[kept],
+                self._slopes[kept],
+            )
+        # The programme's first answers swing widely, so steep planes are approached by degrees.
+        totals = np.maximum(fit.totals, self._lowest / 4)
+        self._lowest = np.minimum(self._lowest, totals)
+        self._add(totals, terms, spread=min(0.25, float(np.sqrt(fit.excess.max() / self.magnitude))))
+
+    def mixture(self, duals: Floats) -> tuple[Floats, float]:
+        """One plane above the utility, a weighted mean of each term's: its slopes, and its settled height."""
+        shares = np.maximum(duals[self._first_row :], 0)
+        sums = np.bincount(self._terms, shares, len(self._feeds))
+        if not (sums > 0).all():
+            raise Unsolved
+        shares /= sums[self._terms]
+        slopes = shares @ self._slopes
+        return slopes, float(shares @ self._heights + slopes @ self._settled_totals)
+
+    def _add(self, totals: Floats, terms: Booleans, spread: float) -> None:
+        """Planes at the totals and to either side of them, where the next solution will be."""
+        which = np.flatnonzero(terms)
+        planes = [self._objective.planes(totals * factor) for factor in (1, 1 - spread, 1 + spread)]
+        slopes = np.concatenate([self._feeds[which] * slope for slope, _ in planes])
+        heights = np.concatenate([height[which] for _, height in planes])
+        which = np.tile(which, len(planes))
+        values = np.hstack([np.eye(len(terms))[which], -self.scale * slopes * self.units])
+        self._solver.add_rows(-np.inf, self.scale * heights, np.arange(values.shape[1]), values)
+        self._terms = np.append(self._terms, which)
+        self._slopes = np.vstack([self._slopes, slopes])
+        self._heights = np.append(self._heights, heights)

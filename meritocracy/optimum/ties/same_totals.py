@@ -1,0 +1,216 @@
+"""The cohorts that have a given cohort's totals, or those totals with outcomes of equal weight exchanged.
+
+With marks on a short scale they are far too many to list. But they are the whole solutions of a few
+equations in the counts of kinds, so the search can be asked whether one holds certain people.
+"""
+
+from collections.abc import Iterator
+from copy import copy
+from itertools import islice
+from time import monotonic
+
+import numpy as np
+
+from meritocracy.optimum.core import Core
+from meritocracy.optimum.core_search import CoreSearch
+from meritocracy.optimum.kinds import Kinds
+from meritocracy.optimum.linear_solver import Unsolved
+from meritocracy.optimum.objective import Objective, Sum, decimal_step
+from meritocracy.optimum.planes import Guess
+from meritocracy.optimum.standard import Standard
+from meritocracy.optimum.ties.listing import first_row
+from meritocracy.utilities.checks import Booleans, Floats, Integers
+
+_MOST_SOLVES, _MOST_SOLVES_FOR_A_QUESTION = 4000, 200
+_MOST_UNANSWERED = 3  # after which only exchanges of one or two people are tried
+_MOST_EXCHANGES, _MOST_CANDIDATES = 2000, 50
+_MOST_REARRANGEMENTS = 120
+_MOST_EQUATIONS = 30
+_TOO_FEW_TO_TELL, _SAMPLE = 20, 100
+
+
+class SameTotals:
+    """`is_complete` turns false when some question is left unanswered."""
+
+    def __init__(self, kinds: Kinds, selected: Booleans, deadline: float) -> None:
+        self.kinds, self.is_complete, objective = kinds, True, kinds.objective
+        self._own = kinds.counts(selected)
+        self._rounding = objective.rounding(selected)
+        totals, stride = kinds.totals(self._own), _stride(objective)
+        orders = list(islice(objective.rearrangements(totals), _MOST_REARRANGEMENTS + 1))
+        self.is_complete = len(orders) <= _MOST_REARRANGEMENTS
+        rows, changes = kinds.features[::stride], (np.array(orders) - totals)[:, ::stride]
+        if isinstance(objective, Sum):
+            rows = rows - objective.cost
+        elif objective.cost:
+            rows, changes = np.vstack([rows, np.ones(len(kinds))]), np.pad(changes, ((0, 0), (0, 1)))
+        wanted = rows @ self._own + changes
+        slack = 1e-14 * (
+            np.abs(rows) @ kinds.sizes + np.abs(changes).max() + np.abs(totals).max() * changes.any()
+        )
+        self._spares = [np.concatenate([kinds.settled_spare, slack - sums, slack + sums]) for sums in wanted]
+
+        # The equations are two needs each, in a problem with nothing to gain.
+        problem = copy(kinds)
+        problem.objective, problem.features = Sum(np.zeros(1), cost=0.0), np.zeros((1, len(kinds)))
+        problem.credits = np.vstack([kinds.credits, rows, -rows])
+        problem.settled_totals, problem.settled_spare = np.zeros(1), self._spares[0]
+        self._core, self._limits = Core(problem, Guess(np.zeros(1), 1), deadline), kinds.limits()
+        self._keys = np.append(np.sqrt(np.arange(2, len(rows) + 2)) @ rows, 0)  # the last is nobody's
+        self._unanswered = self._exchanges = 0
+        # Each kind's queue is shifted clear of the others', so that one search counts them all.
+        self._shifts = np.arange(len(kinds)) * (len(selected) + 1)
+        self._places = kinds.queues + self._shifts.repeat(kinds.sizes)
+
+    def first(self) -> Booleans:
+        firsts = [self._first_from(example) for example in self._examples()]
+        return self.kinds.selected(first_row(self.kinds, np.array(firsts)))
+
+    def tied(self) -> Integers:
+        own, sizes = self._own, self.kinds.sizes
+        differs = (own > 0) & (own < sizes)
+        for example in self._examples():
+            differs |= example != own
+            for kind in range(len(own)):
+                if not differs[kind]:
+                    fewest, most = np.zeros(len(own)), sizes.astype(float)
+                    fewest[kind], most[kind] = (0, sizes[kind] - 1) if own[kind] else (1, sizes[kind])
+                    found = self._find(fewest, most, near=example)
+                    differs |= False if found is None else found != own
+        return self.kinds.members(differs)
+
+    def _examples(self) -> Iterator[Floats]:
+        """A cohort for each order of the totals that has one. The core is left requiring those totals."""
+        yield self._own
+        for spare in self._spares[1:]:
+            self._core.require(spare)
+            if (found := self._find(0.0 * self._own, self.kinds.sizes.astype(float))) is not None:
+                yield found
+
+    def _first_from(self, counts: Floats) -> Floats:
+        """Go down the lot, and take everyone whom some cohort holds beside those already taken."""
+        kinds = self.kinds
+        fewest, most = 0.0 * counts, kinds.sizes.astype(float)
+
+        def taking_all_before(place: int) -> Floats:
+            return np.clip(self._places.searchsorted(self._shifts + place) - kinds.starts, fewest, most)
+
+        while len(short := np.flatnonzero(counts < most)):
+            waiting = kinds.queues[kinds.starts[short] + counts[short].astype(np.intp)]
+            kind, place = short[waiting.argmin()], int(waiting.min())
+            fewest = taking_all_before(place)
+            found = self._find(taking_all_before(place + 1), most, near=counts)
+            if found is None:
+                most[kind] = counts[kind]  # Those behind them in the queue are out as well.
+                continue
+            counts = found
+            if (most - fewest).sum() > 4 * len(kinds):
+                # In a large pool, leap to about where even fractions of people could go no further.
+                reached, beyond = place + 1, len(kinds.settled) + 1
+                while beyond - reached > 1:
+                    middle = (reached + beyond) // 2
+                    fits = self._fractions_fit(taking_all_before(middle), most)
+                    reached, beyond = (middle, beyond) if fits else (reached, middle)
+                was_complete, step_back = self.is_complete, max(len(kinds.settled) // len(kinds.queues), 1)
+                while reached > place + 1 and (found := self._find(taking_all_before(reached), most)) is None:
+                    reached, step_back = reached - step_back, 4 * step_back
+                counts, self.is_complete = counts if found is None else found, was_complete
+        return counts
+
+    def _within(self, fewest: Floats, most: Floats) -> Floats:
+        limits = self._limits.copy()
+        limits[:, : len(fewest)] = fewest, most
+        return limits
+
+    def _is_spent(self) -> bool:
+        tired = self._core.solves > _MOST_SOLVES or self._unanswered >= _MOST_UNANSWERED
+        return tired or monotonic() > self._core.deadline
+
+    def _fractions_fit(self, fewest: Floats, most: Floats) -> bool:
+        try:
+            return (
+                not self._is_spent()
+                and self._core.solve(self._within(fewest, most), -np.inf, 1.0) is not None
+            )
+        except Unsolved:
+            return False
+
+    def _find(self, fewest: Floats, most: Floats, near: Floats | None = None) -> Floats | None:
+        """Counts within the limits. `near` is a cohort that is outside them by one person."""
+        found = None if near is None else self._exchanged(near, fewest, most)
+        if found is None and not self._is_spent():
+            limits = self._within(fewest, most)
+            search = CoreSearch(self._core, Standard(precision=1.0), limits, bound=0.0, trials=0)
+            search.doubts = None
+            search.run(_MOST_SOLVES_FOR_A_QUESTION)
+            if search.bound == -np.inf:
+                return None
+            found = search.best
+            self._unanswered += found is None and near is not None
+        if found is None or abs(self.kinds.value(found) - self.kinds.value(self._own)) > self._rounding:
+            self.is_complete = False
+            return None
+        return found
+
+    def _exchanged(self, counts: Floats, fewest: Floats, most: Floats) -> Floats | None:
+        """By moving that one person and perhaps another, and one or two people the other way."""
+        moved, keys, self._exchanges = np.clip(counts, fewest, most), self._keys, self._exchanges + 1
+        change = moved - counts
+        if (
+            np.abs(change).sum() != 1
+            or self._exchanges > _MOST_EXCHANGES
+            or monotonic() > self._core.deadline
+        ):
+            return None
+        sign, sides = (
+            change.sum(),
+            [np.flatnonzero(np.append(room, True)) for room in (moved < most, moved > fewest)],
+        )
+        along, against = sides[:: int(sign)]
+        sums = (keys[against, None] + keys[against]).ravel()
+        order, wanted, slack = (
+            np.argsort(sums),
+            keys[change.nonzero()] + keys[along],
+            1e-13 * np.abs(keys).max(),
+        )
+        starts, stops = np.searchsorted(sums[order], [wanted - slack, wanted + slack], side="right")
+        matches = (
+            (each, pair)
+            for each, *span in zip(along, starts, stops, strict=True)
+            for pair in order[slice(*span)]
+        )
+        for companion, pair in islice(matches, _MOST_CANDIDATES):
+            kinds = [companion, *against[list(divmod(pair, len(against)))]]
+            found = moved + np.bincount(kinds, [sign, -sign, -sign], len(keys))[:-1]
+            if ((fewest <= found) & (found <= most)).all() and self._core.kinds.allow(found):
+                return found
+        return None
+
+
+def could_share_totals(objective: Objective, people: Integers) -> Integers:
+    """The people, less those with an outcome that nobody else has and that lies on no grid.
+
+    Sums of different numbers at full precision agree only by an accident of rounding.
+    """
+    for row in objective.features[:: _stride(objective)]:
+        own = np.abs(row[people] - objective.cost * isinstance(objective, Sum))
+        values, counts = np.unique(own, return_counts=True)
+        if len(values) > _TOO_FEW_TO_TELL and not _on_a_grid(values):
+            people = people[np.isin(own, values[(counts > 1) | (values == 0)])]
+    return people
+
+
+def _on_a_grid(values: Floats) -> bool:
+    """Whether distinct values have few decimals, or like thirds have two pairs with the same sum."""
+    sample = values[:: max(len(values) // _SAMPLE, 1)]
+    sums = np.sort((sample[:, None] + sample)[np.triu_indices(len(sample))])
+    return decimal_step(sample) > 0 or np.diff(sums).min() <= 1e-14 * sums[-1]
+
+
+def _stride(objective: Objective) -> int:
+    """Uncertain grades have hundreds of features, of which a few say as much as all."""
+    return (
+        1
+        if len(objective.features) == objective.term_of.max() + 1
+        else len(objective.features) // _MOST_EQUATIONS + 1
+    )

@@ -1,0 +1,134 @@
+"""Ties are found in the first of three ways that is not too much work.
+
+1. `listing` goes through every cohort that the search left in doubt.
+2. `same_totals` searches the cohorts that have the totals of the best one, however many they are.
+3. `equals` exchanges people who have the same outcomes, which leaves a tie not fully settled.
+"""
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from meritocracy.errors import MeritError
+from meritocracy.optimum.cells import Cells
+from meritocracy.optimum.constraints import Constraint, allowed_sets, limits_of, read_rules
+from meritocracy.optimum.exchanges import distances_from_margin, exchange
+from meritocracy.optimum.kinds import Kinds
+from meritocracy.optimum.objective import objective_of
+from meritocracy.optimum.search import GRACE_SECONDS, Search, deadline_after
+from meritocracy.optimum.ties.equals import Equals
+from meritocracy.optimum.ties.listing import first_row, listed
+from meritocracy.optimum.ties.same_totals import SameTotals, could_share_totals
+from meritocracy.rules import Rule
+from meritocracy.utilities import Linear, LogLinear, Utility
+from meritocracy.utilities.checks import Booleans, Floats, Integers, booleans
+from meritocracy.utilities.set_function import MOST_ENUMERATED
+
+_MOST_KINDS = 150
+
+
+class Ties(NamedTuple):
+    tied: Booleans
+    complete: bool  # whether it was proved that nobody else is tied
+
+
+def first_by_lot(search: Search) -> tuple[Booleans, bool]:
+    """The first of the cohorts as good as a search's best, and whether that was proved."""
+    objective, cells, selected, deadline = search.objective, search.cells, search.best, search.deadline
+    assert selected is not None
+    people = search.movable()
+    if search.is_proved:
+        if doubts := search.doubts():
+            kinds, people = doubts[0], np.sort(doubts[0].queues)
+            if (counts := listed(*doubts, search.standard.equal)) is not None and len(counts):
+                values = kinds.value(counts)
+                best = counts[values >= values.max() - objective.rounding(selected)]
+                return kinds.selected(first_row(kinds, best)), True
+        # The proof does not tell apart sets within its tolerance, but a single exchange can.
+        selected = exchange(objective, cells, selected, people, deadline, search.credit_prices)
+        same_totals, is_everyone = _same_totals(search, selected, people, deadline + GRACE_SECONDS)
+        if same_totals is not None:
+            selected = same_totals.first()
+        if is_everyone and (same_totals is None or same_totals.is_complete):
+            return selected, True
+    return Equals(objective.features, cells, selected, people).settled(deadline + GRACE_SECONDS), False
+
+
+def first_of_all_sets(u: Utility, rules: Sequence[Constraint], lot: Integers) -> Booleans | None:
+    """The first of the best cohorts, by trying every set. None if the rules allow none."""
+    sets, values = _all_allowed(u, rules)
+    if len(sets) == 0:
+        return None
+    best = sets[_equal(values, values.max())]
+    return best[np.lexsort(best[:, lot].T[::-1])[-1]]
+
+
+def tied_applicants(
+    u: Utility, seats: int | None, constraints: Iterable[Rule], selected: Booleans, time_limit: float | None
+) -> Ties:
+    """Those on whom some equally good cohort that keeps the rules differs from `selected`, a best one."""
+    deadline, selected = deadline_after(time_limit), booleans(selected, "selected", u.n)
+    rules, tied = read_rules(u.n, seats, constraints), np.zeros(u.n, dtype=bool)
+    if broken := [rule.name for rule in rules if not rule.holds(selected)]:
+        raise MeritError(f"The cohort whose ties are wanted breaks {broken[0]!r}.")
+    limits = limits_of(rules)
+    if limits is None or not isinstance(u, Linear | LogLinear):
+        sets, values = _all_allowed(u, rules)
+        return Ties((sets[_equal(values, u(selected))] != selected).any(axis=0), True)
+
+    objective, cells = objective_of(u, np.arange(u.n)), Cells(limits, np.arange(u.n))
+    search = Search(objective, cells, deadline, aim=selected)
+    search.run()
+    people = np.union1d(search.movable(), np.flatnonzero(search.best != selected))
+    if search.is_proved and (doubts := search.doubts()):
+        kinds, people = doubts[0], np.union1d(doubts[0].queues, np.flatnonzero(search.best != selected))
+        counts = listed(*doubts, search.standard.equal) if len(people) == len(kinds.queues) else None
+        if counts is not None:
+            equal = counts[
+                np.abs(kinds.value(counts) - objective.value(selected)) <= objective.rounding(selected)
+            ]
+            own = kinds.counts(selected)
+            tied[kinds.members((equal != own).any(axis=0) | ((own > 0) & (own < kinds.sizes)))] = True
+            return Ties(tied, True)
+    same_totals, complete = _same_totals(search, selected, people, deadline + GRACE_SECONDS)
+    if same_totals is not None:
+        tied[same_totals.tied()] = True
+        complete &= same_totals.is_complete
+    if not complete:
+        tied[Equals(objective.features, cells, selected, people).exchangeable(deadline + GRACE_SECONDS)] = (
+            True
+        )
+    return Ties(tied, complete)
+
+
+def _same_totals(
+    search: Search, selected: Booleans, people: Integers, deadline: float
+) -> tuple[SameTotals | None, bool]:
+    """None if no two cohorts can share totals. False if it takes in only the kinds nearest the margin."""
+    objective, cells = search.objective, search.cells
+    people = could_share_totals(objective, people)
+    if len(people) == 0:
+        return None, True
+    kinds = Kinds(objective, cells, people, selected)
+    is_everyone = len(kinds) <= _MOST_KINDS
+    if not is_everyone:
+        distances = distances_from_margin(objective, cells, selected, kinds.queues, search.credit_prices)
+        order = np.lexsort((kinds.firsts, np.minimum.reduceat(distances, kinds.starts)))
+        nearest = kinds.members(np.isin(np.arange(len(kinds)), order[: _MOST_KINDS // 2]))
+        kinds = Kinds(objective, cells, nearest, selected)
+    return SameTotals(kinds, selected, deadline), is_everyone
+
+
+def _all_allowed(u: Utility, rules: Sequence[Constraint]) -> tuple[Booleans, Floats]:
+    if u.n > MOST_ENUMERATED:
+        raise MeritError(
+            f"The best set under an arbitrary function can be found only by trying all 2^{u.n} sets. "
+            f"That is done for up to {MOST_ENUMERATED} applicants; LogLinear and Linear have no such limit."
+        )
+    sets = allowed_sets(u.n, rules)
+    return sets, u.values(sets) if len(sets) else np.empty(0)
+
+
+def _equal(values: Floats, value: float) -> Booleans:
+    return np.abs(values - value) <= 1e-14 * abs(value)
