@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from meritocracy.errors import MeritError
+    from meritocracy.lottery import Lottery, equal_lottery, fixed_size_lottery, merit_lottery
     from meritocracy.matching import Market, Placement, Reserve, match
     from meritocracy.measures import (
         dev_local,
@@ -52,6 +53,7 @@ __all__ = [
     "Linear",
     "LogLinear",
     "LogisticThreshold",
+    "Lottery",
     "Market",
     "MeritError",
     "Parity",
@@ -71,12 +73,15 @@ __all__ = [
     "dev_removal",
     "dev_swap",
     "emc",
+    "equal_lottery",
     "expected_utility",
+    "fixed_size_lottery",
     "gradient",
     "is_locally_stable",
     "is_meritocratic",
     "is_swap_stable",
     "match",
+    "merit_lottery",
     "parity_gap",
     "policy_gradient",
     "select",
@@ -86,7 +91,17 @@ __all__ = [
 ]
 
 # Loaded on first use, lightest first, so that a command pays only for what it needs.
-_MODULES = ("errors", "utilities", "policies", "measures", "rules", "matching", "optimisers", "optimum")
+_MODULES = (
+    "errors",
+    "utilities",
+    "policies",
+    "measures",
+    "rules",
+    "matching",
+    "optimisers",
+    "optimum",
+    "lottery",
+)
 
 
 def __dir__() -> list[str]:

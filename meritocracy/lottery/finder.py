@@ -1,0 +1,63 @@
+"""Finding one cohort that keeps the rules: quickly by rounding, or the best with a proof."""
+
+from functools import cached_property
+
+import numpy as np
+
+from meritocracy.lottery.kinds import Kinds
+from meritocracy.lottery.programme import Programme
+from meritocracy.utilities.checks import Floats, Integers
+
+_MOST_ROUNDINGS = 150
+
+
+class Finder:
+    """`gains`, `lower` and `upper` are for all the variables of the kinds."""
+
+    def __init__(self, kinds: Kinds) -> None:
+        self._kinds, self._linear = kinds, kinds.programme()
+
+    @cached_property
+    def _integer(self) -> Programme:
+        return self._kinds.programme(integer=True)
+
+    def good(self, gains: Floats, lower: Floats, upper: Floats, deadline: float) -> Integers | None:
+        """Rounds one count at a time, and solves the linear programme again. It may miss a cohort."""
+        lower, upper, linear = lower.copy(), upper.copy(), self._linear
+        linear.aim(gains, lower, upper)
+        values = linear.solve(deadline).values
+        for _ in range(_MOST_ROUNDINGS):
+            if values is None:
+                break
+            counts = values[: self._kinds.count]
+            fractions = np.where(np.abs(counts - np.rint(counts)) > 1e-7, counts % 1, 0)
+            if not fractions.any():
+                return self._checked(values)
+            kind = int(fractions.argmax())
+            below = np.floor(counts[kind])
+            for ends in (below + 1, upper[kind]), (lower[kind], below):
+                linear.bound(kind, *ends)
+                if (values := linear.solve(deadline).values) is not None:
+                    lower[kind], upper[kind] = ends
+                    break
+        return None
+
+    def best(
+        self, gains: Floats, lower: Floats, upper: Floats, deadline: float, any_will_do: bool = False
+    ) -> tuple[Integers | None, float]:
+        """A cohort, and a bound on the gain of every cohort, which is −∞ if there is none."""
+        self._integer.aim(gains, lower, upper)
+        found = self._integer.solve(deadline, any_will_do)
+        return None if found.values is None else self._checked(found.values), found.bound
+
+    def any(
+        self, gains: Floats, lower: Floats, upper: Floats, deadline: float
+    ) -> tuple[Integers | None, float]:
+        counts = self.good(gains, lower, upper, deadline)
+        if counts is None:
+            return self.best(gains, lower, upper, deadline, any_will_do=True)
+        return counts, np.inf
+
+    def _checked(self, values: Floats) -> Integers | None:
+        counts = np.rint(values[: self._kinds.count]).astype(np.intp)
+        return counts if self._kinds.keeps(counts) else None

@@ -1,0 +1,237 @@
+"""The three lotteries: equal chances, a funding line, and given chances."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from time import monotonic
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.optimize import brentq
+
+from meritocracy.errors import MeritError
+from meritocracy.lottery.finder import Finder
+from meritocracy.lottery.kinds import Kinds, alike
+from meritocracy.lottery.leximin import Found, Goal, leximin
+from meritocracy.lottery.lines import forced, line_of_seats, lines_of_budgets, lines_of_cohort
+from meritocracy.lottery.peeling import Mixture, systematic
+from meritocracy.lottery.result import ByKind, Lottery
+from meritocracy.optimum import InfeasibleError, select
+from meritocracy.optimum.conflicts import impossible
+from meritocracy.optimum.constraints import head_count, limits_of, read_rules
+from meritocracy.optimum.search import deadline_after
+from meritocracy.rules import Limits, Rule
+from meritocracy.utilities import Linear
+from meritocracy.utilities.checks import Booleans, Floats, finite, refuse_any, unit_interval, whole_number
+
+SAME_CHANCE = 1e-6
+_GRACE_SECONDS = 1.0  # Past the time limit, to find one cohort or say why there is none.
+_MOST_CHANCES = 20_000  # Distinct ones. Each may need a cohort of its own.
+
+
+def equal_lottery(
+    n: int, seats: int | None = None, constraints: Iterable[Rule] = (), time_limit: float | None = 60.0
+) -> Lottery:
+    """Chances as equal as the rules allow (leximin): the lowest is as high as it can be, then the next.
+
+    Args:
+        n: The number of applicants.
+        seats: The exact size of every cohort. With None it may vary, as under a budget.
+        constraints: Rules that every cohort keeps. `InfeasibleError` says which clash, if none can.
+        time_limit: After these seconds, the best lottery so far is returned, with `optimal` false.
+
+    >>> from meritocracy import Quota
+    >>> equal_lottery(6, 2, [Quota([1, 1, 0, 0, 0, 0], minimum=1)]).chances
+    array([0.5 , 0.5 , 0.25, 0.25, 0.25, 0.25])
+    """
+    task = _Task(whole_number(n, "n", minimum=1), seats, constraints, time_limit)
+    return task.lottery(task.inside, task.open) or task.refuse()
+
+
+def merit_lottery(
+    estimates: ArrayLike,
+    low: ArrayLike,
+    high: ArrayLike,
+    seats: int | None = None,
+    constraints: Iterable[Rule] = (),
+    time_limit: float | None = 60.0,
+) -> Lottery:
+    """Certain above the funding line, out below it, and leximin for those whose interval holds the line.
+
+    The line is the estimate of the last applicant within the seats or, with none, within the budget. If no
+    cohort could then keep the rules, each applicant's line is the estimate of the weakest member of the
+    best cohort whose place they could take.
+
+    Args:
+        estimates: N scores; higher is better. One outside its interval counts as the nearer end.
+        low: The N lower ends of their intervals.
+        high: The N upper ends.
+        seats: The exact size of every cohort. With None it may vary, as under a budget.
+        constraints: Rules that every cohort keeps. `InfeasibleError` says which clash, if none can.
+        time_limit: After these seconds, the best lottery so far is returned, with `optimal` false.
+
+    >>> scores = np.array([9, 6, 5.5, 2])
+    >>> merit_lottery(scores, scores - 1, scores + 1, seats=2).chances
+    array([1. , 0.5, 0.5, 0. ])
+    """
+    scores = finite(estimates, "estimates", "N")
+    lows, highs = finite(low, "low", len(scores)), finite(high, "high", len(scores))
+    refuse_any(lows > highs, lows, "low", "at most its `high`")
+    scores, task = np.clip(scores, lows, highs), _Task(len(scores), seats, constraints, time_limit)
+
+    def around(lines: Floats) -> Lottery | None:
+        certain = task.inside | (task.open & (lows > lines))
+        lottery = task.lottery(certain, task.open & (lows <= lines) & (highs >= lines))
+        return lottery and replace(lottery, lines=lines)
+
+    if seats is None:
+        usual = lines_of_budgets(scores, task.limits, task.inside, task.open)
+    else:
+        usual = line_of_seats(scores, task.open, seats - int(task.inside.sum()))
+    return (
+        around(usual)
+        or around(lines_of_cohort(scores, task.limits, task.best_cohort(scores), usual))
+        or task.refuse()
+    )
+
+
+def fixed_size_lottery(
+    chances: ArrayLike,
+    seats: int | None = None,
+    constraints: Iterable[Rule] = (),
+    nearest: bool = False,
+    time_limit: float | None = 60.0,
+) -> Lottery:
+    """A lottery with the given chances, in which every cohort fills the seats and keeps the rules.
+
+    Args:
+        chances: N probabilities, such as those of an independent policy.
+        seats: The exact size of every cohort. With None it may vary, unless there are no rules and the
+            chances add up to a whole number.
+        constraints: Rules that every cohort keeps.
+        nearest: If no lottery has these chances, take the nearest that one has, instead of raising
+            `InfeasibleError`. The largest change is then as small as it can be, then the next. Chances of 0
+            and 1 stay, if any cohort allows that.
+        time_limit: After these seconds, the nearest so far counts, with `optimal` false.
+
+    >>> sets, weights = fixed_size_lottery([1, 0.75, 0.25]).policy.support()
+    >>> sets.astype(int).tolist(), weights
+    ([[1, 0, 1], [1, 1, 0]], array([0.25, 0.75]))
+    >>> fixed_size_lottery([0.9, 0.3, 0.2], seats=1, nearest=True).chances.round(3)
+    array([0.767, 0.167, 0.067])
+    """
+    wanted = unit_interval(chances, "chances", "N")
+    if (distinct := len(np.unique(wanted))) > _MOST_CHANCES:
+        raise MeritError(
+            f"There are {distinct:,} different chances, and the limit is {_MOST_CHANCES:,}. Round them to "
+            "four decimals."
+        )
+    if seats is None and not constraints and abs(wanted.sum() - round(wanted.sum())) <= SAME_CHANCE:
+        seats = round(wanted.sum())
+    task = _Task(len(wanted), seats, constraints, time_limit)
+    lottery = (
+        task.lottery(task.inside | (task.open & (wanted == 1)), task.open & (wanted % 1 > 0), wanted)
+        or task.lottery(task.inside, task.open, wanted)
+        or task.refuse()
+    )
+    changes = np.abs(lottery.chances - wanted)
+    if changes.max() <= SAME_CHANCE:
+        return replace(lottery, optimal=True)
+    if nearest:
+        return lottery
+    worst = int(changes.argmax())
+    raise InfeasibleError(
+        f"No lottery that keeps the seats and rules {'has' if lottery.optimal else 'was found in time with'} "
+        f"these chances. The nearest changes {(changes > SAME_CHANCE).sum():,} of them, and chances[{worst}] "
+        f"most: from {wanted[worst]:.6g} to {lottery.chances[worst]:.6g}. To take it, pass nearest=True."
+    )
+
+
+class _Task:
+    """The seats and rules of one lottery, within one time limit."""
+
+    def __init__(self, n: int, seats: int | None, rules: Iterable[Rule], time_limit: float | None) -> None:
+        self._n, self._seats, self._deadline = n, seats, deadline_after(time_limit)
+        self._rules = read_rules(n, None, rules)
+        if seats is not None:
+            if whole_number(seats, "seats") > n:
+                raise InfeasibleError(f"{n:,} applicants cannot fill {seats:,} seats.", ["seats"])
+            self._rules.insert(0, head_count(n, seats, seats))
+        limits = limits_of(self._rules)
+        if limits is None:
+            raise MeritError("A lottery needs each rule to have a method `limits` that returns a Limits.")
+        self.limits = limits or [Limits(np.zeros(n))]
+        self.inside, outside = forced(self.limits, n)
+        self.open = ~self.inside & ~outside
+
+    def lottery(self, certain: Booleans, band: Booleans, wanted: Floats | None = None) -> Lottery | None:
+        """None if no cohort holds all the `certain` and otherwise only members of the band."""
+        kinds = Kinds(self.limits, certain, band, [] if wanted is None else [wanted])
+        found = self._solve(kinds, None if wanted is None else wanted[kinds.examples])
+        if found is None:
+            return None
+        counts, weights = found.mixture
+        if self._seats is None and wanted is None and not found.optimal:
+            counts = _topped_up(kinds, counts, weights)
+        policy = ByKind(kinds.of_person, certain, counts, weights)
+        chances = policy.probabilities[kinds.examples][~found.hopeless[: kinds.count]]
+        lowest = float(chances.min(initial=1))
+        bound = lowest if found.optimal or wanted is not None else max(found.bound, lowest)
+        return Lottery(policy, found.optimal, lowest, bound, band)
+
+    def best_cohort(self, scores: Floats) -> Booleans:
+        """The highest total, with the strongest of each kind even if the search was cut short."""
+        worth = scores if scores.min() > 0 else scores - scores.min() + (np.ptp(scores) or 1) / 100
+        rules, seconds = [own.rule for own in self._rules], max((self._deadline - monotonic()) / 3, 0.1)
+        found = select(
+            Linear(worth[:, None], cost=0), None, rules, None, seconds if seconds < np.inf else None
+        )
+        kinds = alike(self.limits, self._n)
+        cohort = np.empty(self._n, bool)
+        cohort[np.lexsort((-scores, kinds))] = found.selected[np.lexsort((~found.selected, kinds))]
+        return cohort
+
+    def refuse(self) -> Lottery:
+        raise impossible(self._n, self._rules, self._deadline + _GRACE_SECONDS)
+
+    def _solve(self, kinds: Kinds, wanted: Floats | None) -> Found | None:
+        nobody = np.zeros(kinds.count, np.intp)
+        if not kinds.count:
+            return (
+                Found(Mixture(nobody[None], np.ones(1)), True, nobody > 0, 1) if kinds.keeps(nobody) else None
+            )
+        if (kinds.lower > kinds.upper).any():
+            return None
+        if self._seats is not None and len(self.limits) == 1:
+            free = self._seats - int(kinds.certain.sum())
+            if not 0 <= free <= kinds.sizes.sum():
+                return None
+            chances = _shifted(np.zeros(kinds.count) if wanted is None else wanted, kinds.sizes, free)
+            return Found(systematic(chances * kinds.sizes), True, chances == 0, 1)
+        finder, deadline = Finder(kinds), max(self._deadline, monotonic() + _GRACE_SECONDS)
+        first, bound = finder.any(np.zeros(len(kinds.lower)), kinds.lower, kinds.upper, deadline)
+        if first is None and bound > -np.inf:
+            raise MeritError(
+                "No cohort that keeps the rules was found in time, nor a proof that there is none. "
+                "Allow more time, or loosen a rule."
+            )
+        goal = Goal.equal(kinds.count) if wanted is None else Goal.near(wanted)
+        return None if first is None else leximin(kinds, finder, goal, first, deadline)
+
+
+def _shifted(chances: Floats, sizes: np.ndarray, seats: int) -> Floats:
+    """The same amount added to every chance, as far as 0 and 1 allow, so that they fill the seats."""
+    if seats in (0, sizes.sum()):
+        return np.full(len(chances), float(seats > 0))
+    shift = brentq(lambda by: np.clip(chances + by, 0, 1) @ sizes - seats, -1, 1, xtol=1e-17, maxiter=500)
+    return np.clip(chances + shift, 0, 1)
+
+
+def _topped_up(kinds: Kinds, counts: np.ndarray, weights: Floats) -> np.ndarray:
+    """An unfinished search may leave money unspent. Whoever still fits joins, the lowest chance first."""
+    counts, expected = counts.copy(), weights @ counts
+    for cohort, weight in zip(counts, weights, strict=True):
+        while len(joining := kinds.room_for(cohort)):
+            kind = joining[(expected / kinds.sizes)[joining].argmin()]
+            cohort[kind] += 1
+            expected[kind] += weight
+    return counts

@@ -1,0 +1,89 @@
+"""Splitting expected counts into cohorts, by taking away one cohort after another."""
+
+from time import monotonic
+from typing import NamedTuple
+
+import numpy as np
+
+from meritocracy.lottery.finder import Finder
+from meritocracy.lottery.kinds import Kinds
+from meritocracy.utilities.checks import Booleans, Floats, Integers
+
+_NOTHING = 1e-10
+_LEFT_OVER = 1e-9  # Of the probability.
+_SECONDS_FOR_ONE = 2.0
+
+
+class Mixture(NamedTuple):
+    counts: Integers  # cohorts × kinds
+    weights: Floats
+
+    @property
+    def expected(self) -> Floats:
+        return np.einsum("m,mk->k", self.weights, self.counts)
+
+
+def systematic(expected: Floats) -> Mixture:
+    """With seats alone: lay the counts' fractions end to end, and take the points u, u + 1, u + 2, ..."""
+    floors = np.floor(expected + _NOTHING)
+    ends = np.append(0, np.cumsum(np.maximum(expected - floors, 0)))
+    ends = np.minimum(ends, np.rint(ends[-1]))
+    ends[ends == ends[-1]] = np.rint(ends[-1])
+    cuts = np.unique(np.append(ends % 1, 1))
+    wide = np.diff(cuts) > _NOTHING
+    starts, weights = (cuts[:-1] + cuts[1:])[wide] / 2, np.diff(cuts)[wide]
+    counts = np.empty((len(starts), len(expected)), np.min_scalar_type(int(floors.max(initial=0)) + 1))
+    for row, start in zip(counts, starts, strict=True):
+        row[:] = floors + np.diff(np.ceil(ends - start))
+    return Mixture(counts, weights / weights.sum())
+
+
+def peel(kinds: Kinds, finder: Finder, expected: Floats, deadline: float) -> Mixture | None:
+    """Each cohort rounds what is left, and gets all the weight that leaves the rest within the same bounds.
+
+    What is left shrinks geometrically. If it cannot be rounded, the cohorts so far share its weight.
+    """
+    left, mass = kinds.variables(expected), 1.0
+    only_kinds = np.arange(len(left)) < kinds.count
+    cohorts, weights = [], []
+    for _ in range(2 * len(left) + 10):
+        nearest = np.rint(left / mass)
+        point = np.where(kinds.whole & (np.abs(left - mass * nearest) < _NOTHING), nearest, left / mass)
+        point = np.clip(point, kinds.lower, kinds.upper)
+        soon = min(deadline, monotonic() + _SECONDS_FOR_ONE)
+        step = _step(kinds, finder, point, kinds.whole, soon) or _step(kinds, finder, point, only_kinds, soon)
+        if step is None:
+            break
+        cohorts.append(step[0])
+        weights.append(mass * step[1])
+        left -= weights[-1] * kinds.variables(step[0])
+        mass -= weights[-1]
+        if mass < _LEFT_OVER:
+            break
+    return Mixture(np.array(cohorts), np.array(weights) / sum(weights)) if cohorts else None
+
+
+def _step(
+    kinds: Kinds, finder: Finder, point: Floats, rounded: Booleans, deadline: float
+) -> tuple[Integers, float] | None:
+    """A cohort in which the `rounded` variables are the point's, rounded up or down, and its share."""
+    floor, ceiling = (
+        np.where(rounded, np.floor(point), kinds.lower),
+        np.where(rounded, np.ceil(point), kinds.upper),
+    )
+    fraction = np.clip(point - np.floor(point), 1e-6, 1 - 1e-6)
+    gains = np.where(rounded, np.log(fraction / (1 - fraction)), 0)
+    # Another sum that is near a limit must be at least as near in the cohort, or the rest would break it.
+    others = np.zeros(len(point), bool)
+    others[kinds.of_sums] = ~rounded[kinds.of_sums]
+    below, above = point - floor, ceiling - point
+    lower = np.where(others & (above < np.minimum(below, kinds.reach)), point - _NOTHING, floor)
+    upper = np.where(others & (below < np.minimum(above, kinds.reach)), point + _NOTHING, ceiling)
+    counts, _ = finder.any(gains, lower, upper, deadline)
+    if counts is None:
+        return None
+    cohort, share = kinds.variables(counts), 1.0
+    for room, taken in (below, cohort - floor), (above, ceiling - cohort):
+        limiting = (rounded | others) & np.isfinite(room) & (taken > 1e-7)
+        share = (room[limiting] / taken[limiting]).min(initial=share)
+    return (counts, float(share)) if share > 0 else None

@@ -1,0 +1,141 @@
+"""A lottery, and how its counts of each kind become cohorts of people."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from meritocracy.lottery.kinds import SETTLED
+from meritocracy.policies import Explicit, Policy
+from meritocracy.utilities.checks import Booleans, Floats, Integers, whole_number
+
+_MOST_LISTED = 30_000_000  # cohorts × applicants
+_NOTHING = 1e-12
+
+
+class ByKind(Policy):
+    """Draws a row of `counts` with its weight, then that many of each kind, all with the same chance."""
+
+    def __init__(self, kinds: Integers, certain: Booleans, counts: Integers, weights: Floats) -> None:
+        self.kinds, self.certain, self.counts, self.weights = kinds, certain, counts, weights
+        self._open = np.flatnonzero(kinds != SETTLED)
+        self._sizes = np.bincount(kinds[self._open], minlength=counts.shape[1])
+        chances = np.einsum("m,mk->k", weights, counts) / self._sizes
+        chances[counts.min(axis=0) == self._sizes] = 1
+        self.probabilities = certain.astype(float)
+        self.probabilities[self._open] = np.minimum(chances, 1)[kinds[self._open]]
+
+    def sample(self, rng: np.random.Generator, count: int) -> Booleans:
+        rows = rng.choice(len(self.weights), whole_number(count, "count"), p=self.weights)
+        sets = np.zeros((count, self.n), bool)
+        for members, row in zip(sets, rows, strict=True):
+            members[:] = self.cohort(row, rng.permutation(self.n))
+        return sets
+
+    def support(self) -> None:
+        return None
+
+    def cohort(self, row: int, order: Integers) -> Booleans:
+        """The row's count of each kind, taking those who come first in the order."""
+        people = order[self.kinds[order] != SETTLED]
+        people = people[np.argsort(self.kinds[people], kind="stable")]
+        place = np.arange(len(people)) - np.repeat(np.cumsum(self._sizes) - self._sizes, self._sizes)
+        members = self.certain.copy()
+        members[people] = place < self.counts[row][self.kinds[people]]
+        return members
+
+    def listed(self) -> Explicit | None:
+        """A short list of cohorts with the same chances, or None if even that is too long.
+
+        The rows are laid along 0 to 1. The members of a kind take turns over the rows with the same count.
+        """
+        if len(self.weights) * self.n > _MOST_LISTED:
+            return None
+        ends = np.cumsum(self.weights)
+        by_kind = self._open[np.argsort(self.kinds[self._open], kind="stable")]
+        cuts, rotas, shared = [np.zeros(1), ends], [], np.flatnonzero(self._sizes > 1)
+        starts = np.cumsum(self._sizes) - self._sizes
+        for kind in shared:
+            people = by_kind[starts[kind] :][: self._sizes[kind]]
+            for count in np.unique(self.counts[:, kind]).tolist():
+                rows = np.flatnonzero(self.counts[:, kind] == count)
+                own_ends = np.cumsum(self.weights[rows])
+                turns, shares = _turns(len(people), count)
+                changes = np.cumsum(shares)[:-1] * own_ends[-1]
+                within = np.minimum(np.searchsorted(own_ends, changes), len(rows) - 1)
+                cuts.append(ends[rows[within]] - (own_ends[within] - changes))
+                rotas.append((kind, count, people, turns, cuts[-1]))
+        points = np.unique(np.concatenate(cuts))
+        wide = np.diff(points) > _NOTHING
+        middles, weights = (points[:-1] + points[1:])[wide] / 2, np.diff(points)[wide]
+        if len(middles) * self.n > _MOST_LISTED:
+            return None
+        row_of = np.minimum(np.searchsorted(ends, middles), len(ends) - 1)
+        sets = np.tile(self.certain, (len(middles), 1))
+        alone = self._sizes == 1
+        sets[:, by_kind[starts[alone]]] = self.counts[:, alone][row_of]
+        for kind, count, people, turns, changes in rotas:
+            cohorts = np.flatnonzero(self.counts[row_of, kind] == count)
+            start, stop, tail = turns[np.searchsorted(changes, middles[cohorts])].T[..., None]
+            place = np.arange(len(people))
+            sets[np.ix_(cohorts, people)] = ((place >= start) & (place < stop)) | (place >= tail)
+        policy = Explicit(sets, weights / weights.sum())
+        policy.probabilities = self.probabilities  # The same but for rounding, which would part equals.
+        return policy
+
+
+def _turns(size: int, count: int) -> tuple[Integers, Floats]:
+    """Few sets of `count` among `size` people, and weights that give everyone the same chance.
+
+    As in Euclid's algorithm: each turn settles the smaller side, either by using up the chance of those in
+    it or the risk of those outside. A set is the places start:stop and tail:size.
+    """
+    turns, start, tail, left = [], 0, size, 1.0
+    shares: list[float] = []
+    # Those before `start` are out of all later turns, and those from `tail` on are in all of them.
+    while True:
+        undecided, seats = tail - start, count - (size - tail)
+        turns.append((start, start + seats, tail))
+        if seats in (0, undecided):
+            return np.array(turns), np.array([*shares, left])
+        shares.append(left * min(seats, undecided - seats) / undecided)
+        left -= shares[-1]
+        if 2 * seats <= undecided:
+            start += seats
+        else:
+            tail = start + seats
+
+
+@dataclass(frozen=True, eq=False)
+class Lottery:
+    """Chances, and cohorts that give them. `policy` draws a cohort, and serves every measure.
+
+    Args:
+        by_kind: The lottery as counts of people whom the rules treat alike.
+        optimal: Whether the chances are proved to be as equal, or as near, as the rules allow.
+        lowest: The lowest chance in the band, leaving aside those who are proved to have none.
+        bound: No lottery that keeps the rules has a higher `lowest`.
+        band: N booleans: those whose place is left to the lottery.
+        lines: Each applicant's funding line, if there is one. It differs only where a rule moved it.
+
+    >>> from meritocracy import equal_lottery
+    >>> lottery = equal_lottery(4, seats=2)
+    >>> lottery.chances, lottery.policy.sample(np.random.default_rng(0), 3).sum(axis=1)
+    (array([0.5, 0.5, 0.5, 0.5]), array([2, 2, 2]))
+    """
+
+    by_kind: ByKind
+    optimal: bool
+    lowest: float
+    bound: float
+    band: Booleans
+    lines: Floats | None = None
+
+    @property
+    def chances(self) -> Floats:
+        return self.by_kind.probabilities
+
+    @cached_property
+    def policy(self) -> Explicit | ByKind:
+        """An `Explicit` list of cohorts, unless cohorts times applicants would exceed 30 million."""
+        return self.by_kind.listed() or self.by_kind
