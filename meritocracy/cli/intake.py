@@ -49,6 +49,7 @@ def add_command(name: str, description: str) -> None:
 
 add_command("select", "Choose the best cohort that the seats and rules allow.")
 add_command("audit", "Check a decision against the best cohort and the rules, or compare groups' rates.")
+add_command("match", "Place applicants at many programmes, by their own choices.")
 
 
 @commands.command()
@@ -56,6 +57,8 @@ def verify(
     record: RecordFolder,
     pool: Moved = None,
     history: Moved = None,
+    places: Moved = None,
+    placement: Moved = None,
 ) -> None:
     """Check that a record's files are unchanged, and that its decisions follow from them."""
     from meritocracy.intake.commands import verify as verify_record
@@ -63,7 +66,7 @@ def verify(
     clock = Clock(0)
     clock.doing = "checking the record"
     with _showing_progress(clock):
-        checks = verify_record(record, _given(pool=pool, history=history))
+        checks = verify_record(record, _given(pool=pool, history=history, places=places, placement=placement))
     marks = {True: "ok     ", False: "DIFFERS", None: "note   "}
     _say(f"{marks[check.passed]} {check.sentence}" for check in checks)
     if any(check.passed is False for check in checks):
@@ -79,6 +82,7 @@ def notices(
     out: Annotated[Path, typer.Option(metavar="DIR", help="A new folder for the notices.")],
     pool: Moved = None,
     history: Moved = None,
+    places: Moved = None,
 ) -> None:
     """Write a printable page for each applicant, with their result and what would have changed it."""
     from meritocracy.intake.commands import notices as write_notices
@@ -87,7 +91,11 @@ def notices(
     clock = Clock(0)
     with _showing_progress(clock):
         count = write_notices(
-            record, _given(pool=pool, history=history), Committee(committee, contest), out, clock
+            record,
+            _given(pool=pool, history=history, places=places),
+            Committee(committee, contest),
+            out,
+            clock,
         )
     _say([f"Wrote {count:,} notices in {out}. To print them together, open {out / ALL}."])
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from meritocracy.errors import MeritError
-from meritocracy.intake import cohort
+from meritocracy.intake import cohort, placement
 from meritocracy.intake.clock import Clock
 from meritocracy.intake.cohort.least_change import least_changes
 from meritocracy.intake.inputs.request import refuse_foreign_options
@@ -28,7 +28,12 @@ class Command(NamedTuple):
 COMMANDS = {
     "select": Command(cohort.decide, cohort.verify),
     "audit": Command(cohort.decide, cohort.verify),
+    "match": Command(placement.decide, placement.verify),
 }
+
+
+def _command(settings: Settings) -> Command:
+    return COMMANDS["match" if settings.places else settings.command]
 
 
 def run(settings: Settings, out: Path, overwrite: bool, clock: Clock) -> Result:
@@ -38,7 +43,7 @@ def run(settings: Settings, out: Path, overwrite: bool, clock: Clock) -> Result:
     problems = Problems()
     with problems.gathering():
         check_destination(settings, out, overwrite)
-    result = COMMANDS[settings.command].decide(settings, problems, clock)
+    result = _command(settings).decide(settings, problems, clock)
     clock.doing = "writing the record"
     if WORKBOOK not in write_record(settings, result, out, overwrite):
         return replace(
@@ -67,7 +72,7 @@ def verify(folder: Path, moved: dict[str, Path]) -> list[Check]:
         raise MeritError(f"{folder / SUMMARY} was written by merit {record.command}. Upgrade meritocracy.")
     checks = check_hashes(folder, record)
     try:
-        for check in COMMANDS[record.command].verify(folder, record):
+        for check in _command(record.settings).verify(folder, record):
             checks.append(check)
     except MeritError as error:
         checks.append(Check(False, f"The decisions cannot be checked: {error}"))

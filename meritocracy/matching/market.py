@@ -71,6 +71,7 @@ class Market:
         offered: A booleans, for offers that stand. Their holders get that programme or one they prefer.
         admit_ties: Admit all who tie at a cut-off, even beyond the seats.
         seed: Draws the lot that settles ties in scores and in choices. With None, lower numbers win.
+        choice_lot: A whole numbers that settle tied choices instead of the seed. The lower goes first.
         n: The number of applicants, if the last have no applications.
 
     >>> Market([0, 0, 1], [0, 1, 0], [1, 2, 1], [[3, 1], [3, 1], [1, 4]], [1, 1], weights=[2, 1]).scores
@@ -93,6 +94,7 @@ class Market:
         offered: ArrayLike | None = None,
         admit_ties: bool = False,
         seed: int | None = 0,
+        choice_lot: ArrayLike | None = None,
         n: int | None = None,
     ) -> None:
         if utility not in ("sum", "log"):
@@ -107,6 +109,7 @@ class Market:
         self.eligible = np.ones(size, bool) if eligible is None else booleans(eligible, "eligible", size)
         self.offered = np.zeros(size, bool) if offered is None else booleans(offered, "offered", size)
         self.seed = None if seed is None else whole_number(seed, "seed")
+        self.choice_lot = None if choice_lot is None else counts(choice_lot, "choice_lot", size)
         least = int(self.applicants.max()) + 1
         if n is None:
             self.n = max([least, *(len(reserve.members) for reserve in self.reserves)])

@@ -14,8 +14,8 @@ def wishes(market: Market) -> Integers:
     if ((steps > 0) | ((steps == 0) & (np.diff(choices) > 0))).all():
         return rows
     programmes = market.programmes[rows]
-    draws = programmes.astype(np.uint64) + np.uint64(1)
-    if market.seed is not None:
+    draws = (programmes if market.choice_lot is None else market.choice_lot[rows]).astype(np.uint64) + 1
+    if market.seed is not None and market.choice_lot is None:
         # A draw for each pair: one order of programmes for all would send everyone to the same one first.
         size = market.n + len(market.seats)
         odd = np.random.default_rng(market.seed).integers(2**64, size=size, dtype=np.uint64) | np.uint64(1)

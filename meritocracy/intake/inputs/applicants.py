@@ -70,7 +70,7 @@ class Applicants:
 def read_applicants(sheet: Sheet) -> Applicants:
     """In the order of the sheet. Faults are left in `sheet.problems`, for the caller to add to and refuse."""
     settings, table = sheet.settings, sheet.table
-    declined = sheet.flags(settings.declined, _ANSWERS_TO_AN_OFFER)
+    declined = read_declines(sheet)
     eligibility = Eligibility(sheet, declined)
     outcomes, reviews, history = np.zeros((len(sheet), len(settings.outcomes))), None, None
     if settings.history:
@@ -116,6 +116,10 @@ def read_applicants(sheet: Sheet) -> Applicants:
         warnings=table.warnings + (history.warnings if history else []),
         assumptions=list(dict.fromkeys(assumptions + (history.assumptions if history else []))),
     )
+
+
+def read_declines(sheet: Sheet) -> np.ndarray:
+    return sheet.flags(sheet.settings.declined, _ANSWERS_TO_AN_OFFER)
 
 
 def _decision(sheet: Sheet, column: str, competing: np.ndarray) -> np.ndarray:

@@ -57,6 +57,7 @@ def _ruled_labels(sheet: Sheet, column: str) -> list[str]:
     request = sheet.request
     asked = [(spec.column, None) for spec in request.parity]
     asked += [(spec.column, spec.value) for specs in (request.quotas, request.budgets) for spec in specs]  # type: ignore[misc]
+    asked += [(spec.column, spec.value) for spec in request.reserves]  # type: ignore[misc]
     ruled = []
     for name, value in asked:
         parts = request.parts_of(name) if name else []

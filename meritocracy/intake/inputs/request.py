@@ -6,12 +6,13 @@ from typing import TypeVar
 
 from meritocracy.errors import MeritError, suggestion
 from meritocracy.intake.inputs import syntax
-from meritocracy.intake.inputs.settings import OPTIONS, Settings, flag_of
+from meritocracy.intake.inputs.settings import OPTIONS, PLACING, Settings, flag_of
 from meritocracy.tables import Problems, ReadOptions, fold
 from meritocracy.tables.words import NO, YES
 
 Parsed = TypeVar("Parsed")
 EVERY_COLUMN = "*"
+_SEATING = ["seats", "quotas", "parity"]
 _NEED_OUTCOMES = ["cost", "utility", "weights", "history"]
 
 
@@ -39,6 +40,7 @@ class Request:
         self.parity = each(syntax.parse_parity, settings.parity)
         self.quotas = each(lambda text: syntax.parse_quota(text, columns), settings.quotas)
         self.budgets = each(lambda text: syntax.parse_budget(text, columns), settings.budgets)
+        self.reserves = each(lambda text: syntax.parse_reserve(text, columns), settings.reserves)
         self.requirements = each(lambda text: syntax.parse_requirement(text, columns), settings.requirements)
         self.overrides = each(syntax.parse_override, list(filter(None, settings.overrides)))
         self._maps = each(lambda text: syntax.parse_map(text, self.used), settings.maps)
@@ -48,7 +50,9 @@ class Request:
     def group_names(self) -> list[str]:
         """Each way of dividing people that a rule or the report needs: a column, or several as A+B."""
         names = [spec.column for specs in (self.parity, self.quotas, self.budgets) for spec in specs]
-        return _distinct([*names, *self.settings.groups, self.settings.within])
+        return _distinct(
+            [*names, *(own.column for own in self.reserves), *self.settings.groups, self.settings.within]
+        )
 
     @property
     def amount_columns(self) -> list[str]:
@@ -68,6 +72,7 @@ class Request:
         """Every name that an option reads: columns of the pool or the history, and means."""
         own = self.settings
         single = [own.id, own.reviewer, own.decision, own.offered, own.declined]
+        single += [own.programme if own.has_row_per_choice else None, *own.choices]
         lists = [own.outcomes, self.score_columns, own.features, self.amount_columns, self.label_columns]
         return _distinct([*single, *(name for names in lists for name in names)])
 
@@ -122,7 +127,18 @@ def named_in(name: str, names: Iterable[str | None]) -> bool:
 
 
 def refuse_foreign_options(settings: Settings) -> None:
+    placing = settings.command == "match" or (settings.command == "audit" and settings.places)
     for name, option in OPTIONS.items():
+        if settings.was_given(name) and placing and not option.placing:
+            hint = " Seats come from --places, and groups get theirs by --reserve."
+            raise MeritError(f"{flag_of(name)} does not apply to many programmes.{hint * (name in _SEATING)}")
+        if (
+            settings.was_given(name)
+            and settings.command == "audit"
+            and option.panel == PLACING
+            and not placing
+        ):
+            raise MeritError(f"{flag_of(name)} needs --places: the sheet of programmes and their seats.")
         if settings.was_given(name) and not option.serves(settings.command):
             hint = " To keep offers already made, use --offered." if name == "decision" else ""
             raise MeritError(f"{flag_of(name)} belongs to merit {' and '.join(option.only)}.{hint}")
@@ -140,6 +156,8 @@ def _check(request: Request, problems: Problems) -> None:
     faults = {
         "--outcomes names a column twice. Use --weights to make it count more.": _repeats(own.outcomes),
         "--override names an applicant twice.": _repeats(own.id for own in request.overrides),
+        "--reserve names a group twice.": _repeats(own.name for own in request.reserves),
+        "--choice names a column twice.": _repeats(own.choices),
         "--features names a column twice.": _repeats(own.features),
         "--seats must be 1 or more.": own.seats is not None and own.seats < 1,
         "--cost must be a number, 0 or more.": not 0 <= (own.cost or 0) < math.inf,

@@ -10,6 +10,7 @@ from typing import Any, Literal, NamedTuple
 
 MEANING, RULES, SHEET = "What the numbers mean", "Rules", "Saying that something is meant"
 HISTORY, FILES = "Predicting outcomes", "Reading files (detected unless given)"
+PLACING = "Many programmes"
 
 
 class Option(NamedTuple):
@@ -20,9 +21,10 @@ class Option(NamedTuple):
     repeats: bool = False
     commas: bool = False  # Whether one value is a list.
     only: tuple[str, ...] = ()  # The commands that take it, if not all.
+    placing: bool = True  # Whether it also makes sense for many programmes.
 
     def serves(self, command: str) -> bool:
-        return not self.only or command in self.only
+        return (not self.only or command in self.only) and (self.placing or command != "match")
 
 
 def _option(*words: str, default: object = None, **traits: Any) -> Any:
@@ -36,6 +38,10 @@ def _columns(text: str, panel: str | None = None, **traits: Any) -> Any:
     return _option("COL", text, panel=panel, repeats=True, commas=True, **traits)
 
 
+def _placing(metavar: str, text: str, only: tuple[str, ...] = ("match", "audit"), **traits: Any) -> Any:
+    return _option(metavar, text, PLACING, only=only, **traits)
+
+
 @dataclass(frozen=True, kw_only=True)
 class Settings:
     command: str
@@ -44,17 +50,39 @@ class Settings:
     id: str | None = _option("COL", "The column of ids. Without it, row numbers serve.")
     outcomes: list[str] = _option("A,B,C", "The columns of scores or other outcomes.", commas=True)
     decision: str | None = _option("COL", "The column to check: yes/no or chances.", only=("audit",))
-    seats: int | None = _option("K", "The most people who can be selected.")
-    cost: float | None = _option("C", "The utility that each selected person costs.")
+    seats: int | None = _option("K", "The most people who can be selected.", placing=False)
+    cost: float | None = _option("C", "The utility that each selected person costs.", placing=False)
     groups: list[str] = _columns("Also report selection rates by this column, or by A+B.", flag="group")
-    within: str | None = _option("COL", "Also compare groups within each department, say.", only=("audit",))
+    within: str | None = _option(
+        "COL", "Also compare groups within each department, say.", only=("audit",), placing=False
+    )
     seed: int = _option("S", "Draws the lot that settles ties.", default=0)
     time_limit: float = _option("SECONDS", "The longest that the command may take.", default=60.0)
     workbook: bool = _option("", "Write decisions.xlsx even for a large sheet.", default=False)
 
+    places: Path | None = _placing("PLACES", "A row for each programme, with its seats.")
+    programme: str | None = _placing("COL", "The column of programmes, in both sheets.")
+    choices: list[str] = _placing(
+        "COL",
+        "The column of choice numbers, where 1 is the favourite. Or A,B,C: a column for each choice.",
+        flag="choice",
+        commas=True,
+    )
+    reserves: list[str] = _placing(
+        "COL:VALUE=SEATS",
+        "Seats for a group: 5, 30% or a column of PLACES. Filled in order; `open` stands for the rest.",
+        flag="reserve",
+        repeats=True,
+    )
+    admit_ties: bool = _placing("", "Admit all who tie at a cut-off, even beyond the seats.", default=False)
+    placement: Path | None = _placing("FILE", "The placement to check: ids and programmes.", only=("audit",))
+    places_sheet: str | None = _placing("NAME", "The sheet of PLACES in its workbook.")
+    placement_sheet: str | None = _placing("NAME", "The placement's sheet in its workbook.", only=("audit",))
+
     utility: Literal["log", "sum"] | None = _option(
         "log|sum",
-        "log (the default) favours a cohort strong in every outcome; sum is a weighted total.",
+        "log favours a cohort strong in every outcome; sum is a weighted total. The default is log, or sum "
+        "with --places.",
         MEANING,
     )
     weights: list[float] | None = _option("1,1,2", "How much each outcome counts.", MEANING, commas=True)
@@ -86,10 +114,15 @@ class Settings:
         "COL>=50", "Who is eligible. Also <=, <, >, COL=yes and COL!=no.", RULES, flag="require", repeats=True
     )
     parity: list[str] = _option(
-        "COL=EPS", "Keep the groups' selection rates within EPS.", RULES, repeats=True
+        "COL=EPS", "Keep the groups' selection rates within EPS.", RULES, repeats=True, placing=False
     )
     quotas: list[str] = _option(
-        "COL:VALUE=MIN..MAX", "How many of a group, in people or percent.", RULES, flag="quota", repeats=True
+        "COL:VALUE=MIN..MAX",
+        "How many of a group, in people or percent.",
+        RULES,
+        flag="quota",
+        repeats=True,
+        placing=False,
     )
     budgets: list[str] = _option(
         "COL=TOTAL",
@@ -97,6 +130,7 @@ class Settings:
         RULES,
         flag="budget",
         repeats=True,
+        placing=False,
     )
     offered: str | None = _option("COL", "A yes/no column of offers already made, which stand.", RULES)
     declined: str | None = _option("COL", "A yes/no column of people who declined or withdrew.", RULES)
@@ -116,15 +150,21 @@ class Settings:
         "2,9", "Rows that really are applicants.", SHEET, repeats=True, commas=True
     )
 
-    history: Path | None = _option("PAST", "Past students, with the features and outcomes.", HISTORY)
-    features: list[str] = _option("X,Y", "The only columns that predictions may use.", HISTORY, commas=True)
-    categorical: list[str] = _option("X,Y", "Features whose numbers are codes.", HISTORY, commas=True)
+    history: Path | None = _option(
+        "PAST", "Past students, with the features and outcomes.", HISTORY, placing=False
+    )
+    features: list[str] = _option(
+        "X,Y", "The only columns that predictions may use.", HISTORY, commas=True, placing=False
+    )
+    categorical: list[str] = _option(
+        "X,Y", "Features whose numbers are codes.", HISTORY, commas=True, placing=False
+    )
     refits: int = _option(
-        "N", "Refits on resampled history, to see whose result changes.", HISTORY, default=20
+        "N", "Refits on resampled history, to see whose result changes.", HISTORY, default=20, placing=False
     )
 
     sheet: str | None = _option("NAME", "The pool's sheet in its workbook.", FILES)
-    history_sheet: str | None = _option("NAME", "The history's sheet in its workbook.", FILES)
+    history_sheet: str | None = _option("NAME", "The history's sheet in its workbook.", FILES, placing=False)
     encoding: str | None = _option("NAME", "The code page, such as cp1250.", FILES)
     delimiter: str | None = _option("NAME", "comma, semicolon, tab, pipe or one character.", FILES)
     decimal: str | None = _option("NAME", "The decimal mark: point or comma.", FILES)
@@ -137,7 +177,11 @@ class Settings:
 
     @property
     def is_sum(self) -> bool:
-        return self.utility == "sum"
+        return self.utility == "sum" or (self.utility is None and self.places is not None)
+
+    @property
+    def has_row_per_choice(self) -> bool:
+        return bool(self.programme) and len(self.choices) == 1 and self.choices != [self.programme]
 
     def was_given(self, name: str) -> bool:
         return getattr(self, name) not in (None, [], getattr(Settings, name, None))

@@ -46,6 +46,16 @@ class BudgetSpec(NamedTuple):
     maximum: End | None
 
 
+class ReserveSpec(NamedTuple):
+    column: str | None  # None where the open seats stand in the order.
+    value: str
+    seats: End | str | None  # A text names a column of the places.
+
+    @property
+    def name(self) -> str:
+        return f"{self.column}:{self.value}"
+
+
 class Requirement(NamedTuple):
     column: str
     sign: str
@@ -100,6 +110,24 @@ def parse_quota(text: str, columns: Iterable[str]) -> QuotaSpec:
             "for example school:public=10..20 or school:public=40%... Either end may be left out."
         )
     return QuotaSpec(*_split_column(found[1], columns), *ends)
+
+
+def parse_reserve(text: str, columns: Iterable[str]) -> ReserveSpec:
+    if fold(text) == "open":
+        return ReserveSpec(None, "", None)
+    group, _, size = text.rpartition("=")
+    (column, value), number = _split_column(group, columns), re.fullmatch(_END, size)
+    end = _range(f"--reserve {text}", number[1], None)[0] if number else None
+    if (
+        not (column and value and size.strip())
+        or ".." in size
+        or (end and not end.percent and end.number % 1)
+    ):
+        raise MeritError(
+            f"--reserve {text}: write it as COLUMN:VALUE=SEATS, for example school:public=5, "
+            "school:public=30% or, to name a column of the places, school:public=public_seats."
+        )
+    return ReserveSpec(column, value, end or size.strip())
 
 
 def parse_budget(text: str, columns: Iterable[str]) -> BudgetSpec:

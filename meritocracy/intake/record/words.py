@@ -49,8 +49,20 @@ def rules_in_words(request: Request, private: bool = False) -> list[str]:
             else f" for each {own.column}"
         )
         lines.append(f"The total of {own.amounts}{whom} is {_between(own.minimum, own.maximum)}.")
+    lines += [
+        f"Seats are reserved for those with {own.column} {own.value}"
+        + ("." if isinstance(own.seats, str) else f": {own.seats} at each programme.")
+        for own in request.reserves
+        if own.column and public(own.column)
+    ]
+    lines += ["Each programme may have its own weights and requirements."] * bool(settings.places)
     lines += ["Offers that were already made stand."] * bool(settings.offered)
-    return [*lines, f"Ties go by a lot that anyone can redraw, with seed {settings.seed}."]
+    lines += ["All who tie at a cut-off are admitted."] * settings.admit_ties
+    ties = "Other ties" if settings.admit_ties else "Ties"
+    return [
+        *lines,
+        f"{ties} go by a lot that anyone can redraw, with seed {settings.seed}.",
+    ]
 
 
 def _between(low: End | None, high: End | None) -> str:

@@ -1,0 +1,6 @@
+"""Placing applicants at many programmes or auditing a placement, and explaining the result."""
+
+from meritocracy.intake.placement.result import decide
+from meritocracy.intake.placement.verification import verify
+
+__all__ = ["decide", "verify"]
