@@ -20,6 +20,9 @@ COMMANDS = {
     "select, parity with 1% empty cells": SELECT + " --outcomes a,b,c --parity school_with_gaps=0.05",
     "select, parity, history, 20 refits": SELECT
     + " --outcomes a,b,c --history {history} --features grade_a,grade_b,x,gender --parity school=0.05",
+    "select, five reviews each, parity": SELECT.replace("{pool}", "{reviews}")
+    + " --reviewer reviewer --outcomes score --parity school=0.05",
+    "select, a budget": "select {pool} --id id --outcomes a,b,c --budget x={money} --out {out} --overwrite",
     "audit of decisions, parity": AUDIT + " --decision admitted",
     "audit of probabilities, parity": AUDIT + " --decision chance",
 }
@@ -55,9 +58,27 @@ def write_sheet(path: Path, rows: int, prefix: str) -> None:
     save(path, index=False)
 
 
-def made_up(path: Path, rows: int, prefix: str = "A") -> Path:
+def write_reviews(path: Path, rows: int, prefix: str) -> None:
+    """Five made-up reviews of each applicant, from 1 to 10. Each reviewer writes about a hundred."""
+    import numpy as np
+    import pandas as pd
+
+    rng, reviewers = np.random.default_rng(rows), max(rows // 20, 10)
+    person = np.arange(rows).repeat(5)
+    reviewer = (rng.integers(reviewers, size=rows)[person] + np.tile(np.arange(5), rows)) % reviewers
+    score = (
+        rng.normal(5.5, 1.5, rows)[person]
+        + rng.normal(0, 0.5, reviewers)[reviewer]
+        + rng.normal(size=5 * rows)
+    )
+    sheet = pd.DataFrame({"id": [f"{prefix}{own}" for own in person], "reviewer": reviewer})
+    school = rng.choice(["private", "public"], rows)[person]
+    sheet.assign(score=score.round().clip(1, 10), school=school).to_csv(path, index=False)
+
+
+def made_up(path: Path, rows: int, prefix: str = "A", writer: str = "write_sheet") -> Path:
     """Written by another process, because a child's peak memory starts from its parent's."""
-    code = f"from benchmarks.commands import *; write_sheet(Path({str(path)!r}), {rows}, {prefix!r})"
+    code = f"from benchmarks.commands import *; {writer}(Path({str(path)!r}), {rows}, {prefix!r})"
     subprocess.run([sys.executable, "-c", code], check=True)
     return path
 
@@ -77,8 +98,12 @@ def command_rows(folder: Path, sizes: list[int]) -> Iterator[str]:
     history = made_up(folder / "history.csv", 5000, "P")
     for rows in sizes:
         values = {"pool": made_up(folder / "pool.csv", rows), "history": history, "out": folder / "out"}
+        values["reviews"] = made_up(folder / "reviews.csv", rows, writer="write_reviews")
         for name, command in COMMANDS.items():
-            words = [word.format(seats=rows // 4, women=rows // 8, **values) for word in command.split()]
+            words = [
+                word.format(seats=rows // 4, women=rows // 8, money=15 * rows, **values)
+                for word in command.split()
+            ]
             yield f"| {name} | {rows:,} | {measure('from meritocracy.cli import main; main()', *words)} |"
 
 

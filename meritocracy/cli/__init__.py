@@ -4,7 +4,7 @@ import sys
 
 import typer
 
-from meritocracy.cli import intake, study
+from meritocracy.cli import intake, study, web
 from meritocracy.errors import MeritError
 
 app = typer.Typer(
@@ -13,6 +13,7 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
+app.add_typer(web.commands)
 app.add_typer(intake.commands)
 app.add_typer(study.commands)
 

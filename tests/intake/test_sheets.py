@@ -135,6 +135,15 @@ def test_the_gap_that_is_offered_fills_the_seats_and_no_smaller_one_does(run):
     assert len(run(f"{line}{gap}").chosen) == 20 > len(run(f"{line}{gap - 1e-4}").chosen)
 
 
+def test_tight_parity_on_four_columns_gives_a_cohort_and_calls_nobody_clear(run):
+    rules = "--parity a=0.003 --parity b=0.004 --parity c=0.005 --parity d=0.006"
+    record = run(
+        f"four-parities.csv --id id --outcomes s0,s1,s2,s3,s4,s5,s6,s7 --seats 300 {rules} --time-limit 3"
+    )
+    assert len(record.chosen) > 200
+    assert record.summary["optimal"] or set(record["basis"]) == {"unsettled"}
+
+
 def test_each_of_three_equal_pairs_wins_about_as_often(run):
     line = "equal-strength.csv --id id --outcomes a,b --seats 2 --seed"
     wins = Counter("".join(sorted(run(f"{line} {seed}").chosen)) for seed in range(60))

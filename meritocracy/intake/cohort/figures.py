@@ -1,4 +1,4 @@
-"""The figures of a selection's or an audit's summary.json. docs/select-and-audit.md says what each means."""
+"""The figures of a selection's or an audit's summary.json. docs/record.md says what each means."""
 
 from dataclasses import dataclass, field
 

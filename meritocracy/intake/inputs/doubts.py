@@ -40,7 +40,7 @@ def doubt_direction(
         return
     choose = f"If lower is better, add --lower-is-better '{name}'; if not, --higher-is-better '{name}'."
     ranked = max(_ranked(values) for values in [means, *columns.values()])
-    if any(map(_named_like_a_rank, [name, *columns])):
+    if any(map(named_like_a_rank, [name, *columns])):
         sign = "is named like a rank"
     elif ranked >= _SURELY_RANKS:
         sign = f"runs from 1 to {np.nanmax(list(columns.values())):g} as ranks do"
@@ -78,7 +78,7 @@ def doubt_values(sheet: Sheet, name: str, columns: dict[str, np.ndarray], needed
             )
 
 
-def _named_like_a_rank(name: str) -> bool:
+def named_like_a_rank(name: str) -> bool:
     words = words_of(name)
     is_score = words[-1:] in (["score"], ["points"]) and "priority" not in words  # NIH's: lower is better.
     return not is_score and any(map(_RANK_WORDS.fullmatch, words))
@@ -107,7 +107,7 @@ def _each_reviewer_ranks(reviews: Reviews, outcome: int) -> bool:
 
 def _rank_that_rises_with(sheet: Sheet, means: np.ndarray) -> str | None:
     """A column of ranks elsewhere in the sheet gives away scores on which lower is better."""
-    for column in filter(_named_like_a_rank, sheet.table.columns):
+    for column in filter(named_like_a_rank, sheet.table.columns):
         with suppress(MeritError):
             if sheet.table.is_number(column).all():
                 ranks = sheet.table.numbers(column)[sheet.first_rows][~np.isnan(means)]

@@ -202,6 +202,7 @@ class Settings:
 
 
 OPTIONS: dict[str, Option] = {own.name: own.metadata["option"] for own in fields(Settings) if own.metadata}
+FILE_OPTIONS = [own.name for own in fields(Settings) if own.type == Path | None]
 
 
 def flag_of(name: str) -> str:

@@ -15,10 +15,9 @@ def rules_in_words(request: Request, private: bool = False) -> list[str]:
         traits = ["lower is better" if request.is_reversed(name) else "higher is better"]
         traits += [f"on a scale from {scale[0]:g} to {scale[1]:g}"] if scale else []
         traits += [f"with weight {weight:g}"] * bool(settings.weights)
-        source = (
-            "the mean of the reviews" if settings.reviewer or fold(name) in request.means else "the score"
-        )
-        lines.append(f"{name} counts ({'predicted' if settings.history else source}): {', '.join(traits)}.")
+        averaged = settings.reviewer or fold(name) in request.means
+        source = "prediction" if settings.history else "mean of the reviews" if averaged else "score"
+        lines.append(f"The {source} for {name} counts: {', '.join(traits)}.")
     if settings.cost:
         lines.append(f"Each person selected must add more than {settings.cost:g}.")
 

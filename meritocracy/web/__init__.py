@@ -1,0 +1,1 @@
+"""`merit app`: a local page over the same code as the commands."""

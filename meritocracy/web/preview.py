@@ -1,0 +1,146 @@
+"""How a sheet was read, and a guess at what each column is. The user confirms every guess."""
+
+import re
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from meritocracy.errors import MeritError
+from meritocracy.intake.inputs.doubts import named_like_a_rank, words_of
+from meritocracy.intake.inputs.request import read_options
+from meritocracy.intake.inputs.settings import Settings
+from meritocracy.tables import Table, read_table
+from meritocracy.tables.words import MISSING_VALUES, fold
+
+_ROWS_SHOWN, _LABELS_SHOWN = 6, 12
+_MOST_GUESSED = 6
+_REVIEWER = r"reviewer|rev id|assessor|referee|rater|judge|evaluator"
+_SCORE = r"score|grade|points?|votes?|rating|marks?|gpa|total"
+_NO_SCORE = r"id|no|nr|number|code|cod|age|year|phone|zip|postcode|gender|sex|row name"
+_BY_NAME = {
+    "choice": r"choice|preference",
+    "programme": r"programme|program|centre|center|course|school",
+    "amount": r"cost|amount|budget|requested|ask",
+    "declined": r"declined|withdrew|withdrawn",
+    "eligible": r"eligible",
+    "decision": r"admit|admitted|selected|funded|decision|accepted|awarded",
+}
+
+
+@dataclass(frozen=True)
+class _Column:
+    name: str
+    words: str
+    labels: list[str]  # The distinct texts that are not missing values.
+    numeric: bool
+    unique: bool
+
+    def is_named(self, pattern: str) -> bool:
+        return bool(re.search(rf"\b(?:{pattern})\b", self.words))
+
+
+def preview(settings: Settings, more_rows: list[int]) -> dict[str, Any]:
+    """The first rows, and any `more_rows` that a problem names."""
+    table = read_table(settings.pool, read_options(settings))
+    texts, shown = (
+        table.texts(),
+        (np.arange(len(table)) < _ROWS_SHOWN) | np.isin(table.row_numbers, more_rows),
+    )
+    columns = [_describe(table, name, cells) for name, cells in texts]
+    roles = _guess_roles(columns)
+    has_scores = {"score", "review"} & set(roles)
+    return {
+        "count": len(table),
+        "notes": table.warnings + table.assumptions,
+        "job": "match"
+        if "choice" in roles
+        else "audit"
+        if "decision" in roles and not has_scores
+        else "select",
+        "columns": [
+            {
+                "name": own.name,
+                "role": role,
+                "labels": sorted(own.labels) if len(own.labels) <= _LABELS_SHOWN else [],
+            }
+            for own, role in zip(columns, roles, strict=True)
+        ],
+        "rows": [
+            [int(table.row_numbers[row]), *(cells[row][:60] for _, cells in texts)]
+            for row in np.flatnonzero(shown)
+        ],
+    }
+
+
+def _describe(table: Table, name: str, cells: np.ndarray) -> _Column:
+    distinct, first = np.unique(cells[:5000], return_index=True)
+    filled = np.array([fold(text) not in MISSING_VALUES for text in distinct], bool)
+    numeric = False
+    with suppress(MeritError):
+        numeric = bool(filled.any() and table.is_number(name)[first[filled]].mean() > 0.5)
+    return _Column(
+        name, " ".join(words_of(name)), distinct[filled].tolist(), numeric, len(set(cells)) == len(cells)
+    )
+
+
+def _guess_roles(columns: list[_Column]) -> list[str]:
+    roles = [""] * len(columns)
+
+    def give(role: str, fits: list[bool], most: int | None = 1) -> bool:
+        free = [position for position, own in enumerate(fits) if own and not roles[position]][:most]
+        for position in free:
+            roles[position] = role
+        return bool(free)
+
+    named = {role: [own.is_named(pattern) for own in columns] for role, pattern in _BY_NAME.items()}
+    ids = [
+        own.is_named("id|applicant|candidate|proposal|paper") and not own.is_named(f"{_REVIEWER}|gender|sex")
+        for own in columns
+    ]
+    first = columns[0]
+    several_rows = not any(own.unique for own, is_id in zip(columns, ids, strict=True) if is_id) and any(ids)
+    if several_rows and any(named["choice"]) and give("programme", named["programme"]):
+        give("choice", named["choice"])
+    elif several_rows:
+        several_rows = give("reviewer", [own.is_named(_REVIEWER) for own in columns])
+    if not give(
+        "id", [is_id and (own.unique or several_rows) for own, is_id in zip(columns, ids, strict=True)]
+    ):
+        give("id", [first.unique and not first.numeric])
+    give("amount", [fits and own.numeric for own, fits in zip(columns, named["amount"], strict=True)])
+    for role in ("declined", "eligible", "decision"):
+        give(role, [fits and len(own.labels) <= 4 for own, fits in zip(columns, named[role], strict=True)])
+
+    numbers = [
+        own.numeric and not own.is_named(_NO_SCORE) and set(own.labels) != {"0", "1"} for own in columns
+    ]
+    reviews = [
+        fits and own.is_named(f"{_REVIEWER}|r|rev|review") for own, fits in zip(columns, numbers, strict=True)
+    ]
+    ranks = [fits and named_like_a_rank(own.name) for own, fits in zip(columns, numbers, strict=True)]
+    plain = [fits and not rank for fits, rank in zip(numbers, ranks, strict=True)]
+    # An overall score, if there is one, already holds the criteria beside it.
+    overall = [
+        fits
+        and bool(re.fullmatch(rf"(?:(?:num|overall|final) )?(?:{_SCORE})", own.words))
+        and own.words != "gpa"
+        for own, fits in zip(columns, plain, strict=True)
+    ]
+    if sum(plain) > _MOST_GUESSED:  # Most are then codes or background, which must not slip in as merit.
+        plain = [fits and own.is_named(_SCORE) for own, fits in zip(columns, plain, strict=True)]
+    if not (sum(reviews) > 1 and give("review", reviews, None)):
+        _ = give("score", overall) or give("score", plain, None) or give("score", ranks)
+    give(
+        "group",
+        [
+            not own.numeric
+            and not own.unique
+            and 2 <= len(own.labels) <= _LABELS_SHOWN
+            and not own.is_named(_SCORE)
+            for own in columns
+        ],
+        4,
+    )
+    return roles
