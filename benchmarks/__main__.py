@@ -1,19 +1,21 @@
-"""Measure every target, print the tables, and put them in docs/benchmarks.md."""
+"""Measure the targets, print the rows, and put the tables in docs/benchmarks.md."""
 
+import argparse
 import os
 import platform
 import re
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 
-from benchmarks import workloads
-from benchmarks.targets import Row, duration, rows
-from benchmarks.timing import measure
+from benchmarks import hard, targets, workloads
+from benchmarks.hard_problems import SABER
+from benchmarks.targets import Line, duration, verdict
+from benchmarks.timing import Workload, measure
 
 PAGE = Path(__file__).parents[1] / "docs" / "benchmarks.md"
-START, END = "<!-- library benchmarks: start -->", "<!-- library benchmarks: end -->"
 PACKAGES = ("numpy", "highspy", "pyscipopt", "submodlib-py", "apricot-select", "shapiq")
 GROWTH = (
     ("Optimum with parity", workloads.parity, 2000),
@@ -33,31 +35,20 @@ def table(headings: tuple[str, ...], lines: Iterable[tuple[str, ...]]) -> str:
     return "\n".join(f"| {' | '.join(line)} |" for line in (headings, ("---",) * len(headings), *lines))
 
 
-def target_line(row: Row) -> tuple[str, ...]:
-    ours = row.ours
-    measured = duration(ours.seconds), duration(max(ours.times)), f"{ours.megabytes:.0f} MB"
-    return (
-        row.work,
-        f"{row.n:,}",
-        *measured,
-        row.peer,
-        row.quality,
-        row.target,
-        "yes" if row.met else "**no**",
-    )
+def growth_line(work: str, workload: Workload, n: int) -> Line:
+    small, large = measure(workload, n).seconds, measure(workload, 10 * n).seconds
+    return work, f"{n:,}", duration(small), duration(large), f"{large / small:.1f}×"
 
 
-def growth_lines() -> Iterator[tuple[str, ...]]:
-    for work, workload, n in GROWTH:
-        small, large = measure(workload, n).seconds, measure(workload, 10 * n).seconds
-        yield work, f"{n:,}", duration(small), duration(large), f"{large / small:.1f}×"
+def growth_rows() -> Iterator[tuple[str, Callable[[], Line]]]:
+    return ((f"{work} {n}", partial(growth_line, work, workload, n)) for work, workload, n in GROWTH)
 
 
-def machine() -> str:
+def machine(names: Iterable[str]) -> str:
     try:
-        packages = ", ".join(f"{name} {version(name)}" for name in PACKAGES)
+        packages = ", ".join(f"{name} {version(name)}" for name in names)
     except PackageNotFoundError as error:
-        sys.exit(f"{error.name} is missing. Install the peers with: pip install -e '.[benchmarks]'")
+        packages = f"without {error.name}"
     description = Path("/proc/cpuinfo")
     named = re.search(r"model name\s*: (.*)", description.read_text()) if description.exists() else None
     processor = named[1] if named else platform.machine()
@@ -67,14 +58,38 @@ def machine() -> str:
 
 
 def main() -> int:
-    setting, measured = machine(), list(rows())
-    headings = ("Work", "N", "Median", "Slowest", "Memory", "Peer: speed-up", "Result", "Target", "Met")
-    growth = table(("Growth", "N", "At N", "At 10 N", "Ratio"), growth_lines())
-    report = f"{setting}\n\n{table(headings, map(target_line, measured))}\n\n{growth}"
-    print(report)
-    before, rest = PAGE.read_text(encoding="utf-8").split(START)
-    PAGE.write_text(f"{before}{START}\n{report}\n{END}{rest.split(END)[1]}", encoding="utf-8")
-    return 0 if all(row.met for row in measured) else 1
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+    parser.add_argument("tables", nargs="*", metavar="TABLE", help="targets, hard or growth; by default all")
+    parser.add_argument(
+        "--only", default="", metavar="TEXT", help="the rows that have TEXT; leaves the page alone"
+    )
+    parser.add_argument("--saber", type=Path, default=SABER, metavar="PATH", help="the Saber workbook")
+    options = parser.parse_args()
+    tables = {
+        "targets": (targets.HEADINGS, targets.rows(), PACKAGES),
+        "hard": (hard.HEADINGS, hard.rows(options.saber), PACKAGES[:3]),
+        "growth": (("Growth", "N", "At N", "At 10 N", "Ratio"), growth_rows(), PACKAGES[:2]),
+    }
+    if unknown := set(options.tables) - set(tables):
+        parser.error(f"there is no table {min(unknown)!r}")
+    missed = False
+    for name in options.tables or tables:
+        headings, rows, packages = tables[name]
+        lines = []
+        for label, line_of in rows:
+            if options.only.casefold() in label.casefold():
+                lines.append(line_of())
+                print(" | ".join(lines[-1]), flush=True)
+        missed |= any(verdict(False) in line for line in lines)
+        if not options.only and (name != "hard" or options.saber.exists()):
+            write(name, f"{machine(packages)}\n\n{table(headings, lines)}")
+    return int(missed)
+
+
+def write(name: str, report: str) -> None:
+    start, end = (f"<!-- {name}: {side} -->" for side in ("start", "end"))
+    before, rest = PAGE.read_text(encoding="utf-8").split(start)
+    PAGE.write_text(f"{before}{start}\n{report}\n{end}{rest.split(end)[1]}", encoding="utf-8")
 
 
 if __name__ == "__main__":

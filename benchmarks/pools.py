@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from meritocracy import GradeDistribution, LogLinear, Parity, Quota
+from meritocracy import Budget, GradeDistribution, LogLinear, Parity, Quota
 
 
 class Pool:
@@ -17,6 +17,7 @@ class Pool:
         self.grades = np.clip(np.rint(6 * self.outcomes), 1, 5)
         self.probabilities = rng.random(n) / 2
         self.scholars, self.visitors = rng.random(n) < 0.1, rng.random(n) < 0.3
+        self.awards = np.round(rng.lognormal(9, 0.6, n), 2)
 
     def utility(self) -> LogLinear:
         return LogLinear(self.outcomes, self.cost)
@@ -28,6 +29,9 @@ class Pool:
 
     def parity(self) -> list[Parity | Quota]:
         return [Parity(self.gender, 0.1)]
+
+    def budget(self) -> list[Budget]:
+        return [Budget(self.awards, round(self.awards.sum() / 4))]
 
     def many_rules(self) -> list[Parity | Quota]:
         quotas = Quota(self.scholars, minimum=self.n // 25), Quota(self.visitors, maximum=self.n // 20)

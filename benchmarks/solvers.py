@@ -18,12 +18,14 @@ from meritocracy.utilities.checks import Booleans, Floats
 
 GAP = 1e-6
 _FIRST_CORE = 200
+_SCALE = 1000.0  # of the utility in HiGHS, whose tolerances are absolute
 _AROUND = np.exp(np.array([0, *(sign * 0.002 * 1.5**step for step in range(14) for sign in (-1, 1))]))
 
 
 class Answer(NamedTuple):
     utility: float  # −∞ if no set was found
     gap: float
+    seconds: float
 
 
 class Model:
@@ -86,33 +88,35 @@ def solve(solver: Solver, u: LogLinear, seats: int | None, rules: Sequence[Rule]
         if found is not None and u(found) > value:
             best, value = found, u(found)
         bound = min(bound, max(within, value, ceiling - distances[~core].min(initial=np.inf)))
-        if core.all():
+        if core.all() or ceiling - distances[~core].min() <= value + GAP:
             break
         size = 2 * size if best is None else u.n
-    return Answer(value, max(bound - value, 0))
+    return Answer(value, max(bound - value, 0), perf_counter() - deadline + seconds)
 
 
 def _relax(model: Model) -> tuple[float, Floats]:
     everyone = np.ones(model.u.n, dtype=bool)
     highs = _highs(model, everyone, everyone)
-    for _ in range(60):
+    for _ in range(200):
         highs.run()
+        if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+            raise RuntimeError(f"The peer's relaxation ended with {highs.getModelStatus()}.")
         values = np.array(highs.getSolution().col_value)
         totals = np.maximum(values[model.totals], 1e-3) * model.unit
         if (values[model.logarithms] - np.log(totals)) @ model.u.weights < GAP / 10:
             break
         _add_tangents(highs, model, [totals])
+    else:
+        highs.run()
     model.touching += list(totals * _AROUND[:, None])
     return highs.getObjectiveValue() / _SCALE, np.array(highs.getSolution().col_dual)[: model.u.n] / _SCALE
-
-
-_SCALE = 1000.0
 
 
 def _highs(model: Model, core: Booleans, inside: Booleans) -> highspy.Highs:
     kept, matrix, row_lower, row_upper = model.part(core, inside)
     highs = highspy.Highs()
     highs.setOptionValue("output_flag", False)
+    highs.setOptionValue("presolve", "off")
     highs.addVars(len(kept), model.lower[kept], model.upper[kept])
     highs.changeColsCost(len(kept), np.arange(len(kept), dtype=np.int32), _SCALE * model.gains[kept])
     highs.changeObjectiveSense(highspy.ObjSense.kMaximize)

@@ -10,7 +10,7 @@ import numpy as np
 
 from benchmarks import peers
 from benchmarks.pools import Pool
-from meritocracy import LogLinear, dev_swap, emc, select, shapley
+from meritocracy import Linear, LogLinear, dev_swap, emc, select, shapley
 
 Call = Callable[[], Any]
 SEATS = 60
@@ -36,6 +36,14 @@ def parity_by_scip(pool: Pool) -> Call:
 
 def many_rules(pool: Pool) -> Call:
     return lambda: select(pool.utility(), constraints=pool.many_rules())
+
+
+def budget(pool: Pool) -> Call:
+    return lambda: select(LogLinear(pool.outcomes, cost=0), constraints=pool.budget())
+
+
+def budget_for_a_sum(pool: Pool) -> Call:
+    return lambda: select(Linear(pool.outcomes, cost=0), constraints=pool.budget())
 
 
 def seats(pool: Pool) -> Call:

@@ -70,10 +70,12 @@ def allowed_sets(n: int, constraints: Iterable[Constraint]) -> Booleans:
 
 def _read(rule: Rule, n: int) -> Constraint:
     kind = type(rule)
-    if kind.limits is Rule.limits and kind.holds is not Rule.holds:
+    # Inherited limits say nothing of a `holds` that was written after them.
+    nearest = next(vars(each) for each in kind.__mro__ if {"limits", "holds"} & vars(each).keys())
+    if "limits" not in nearest:
         if n > MOST_ENUMERATED:
             raise MeritError(
-                f"{kind.__name__} has only `holds`, so every set would have to be tried, which is done for "
+                f"{kind.__name__} has `holds` alone, so every set would have to be tried, which is done for "
                 f"up to {MOST_ENUMERATED} applicants. For {n:,}, define `limits`, which returns a Limits."
             )
         return Constraint(rule, n, None)

@@ -101,6 +101,9 @@ def select(
     broken = [rule.name for rule in rules if not rule.holds(selected)]
     if broken:
         raise RuntimeError(f"The search returned a set that breaks {broken}. Please report this as a bug.")
+    for rule in rules:
+        if type(rule.rule).holds is not Rule.holds and not rule.rule.holds(selected):
+            raise MeritError(f"The `holds` of {rule.name!r} refuses a set that its `limits` allow.")
     note = None
     if rules and (selected.all() or not selected.any()):
         note = only_extremes(u.n, rules, deadline + GRACE_SECONDS)

@@ -5,8 +5,9 @@ import re
 import numpy as np
 import pytest
 
-from meritocracy import Exclude, Include, InfeasibleError, LogLinear, Parity, Quota, select
-from tests.maths.problems import allowed_sets, random_rules
+from meritocracy import Budget, Exclude, Include, InfeasibleError, LogLinear, Parity, Quota, select
+from meritocracy.optimum.conflicts import Diagnosis, changes_to_fill
+from tests.maths.problems import Own, allowed_sets, random_rules
 
 U = LogLinear(np.random.default_rng(0).random((12, 3)))
 PEOPLE = np.arange(12)
@@ -44,6 +45,28 @@ def test_someone_both_forced_in_and_forced_out():
 def test_parity_is_widened_just_enough():
     error = refusal(4, Include(PEOPLE < 3), Parity(PEOPLE < 4, 0.1, "gender"))
     assert "widen 'gender' to 0.625" in error.remedies
+
+
+def test_a_budget_is_raised_to_the_cent_and_any_rule_has_a_remedy():
+    error = refusal(None, Include(PEOPLE < 2, "offers"), Budget(PEOPLE + 1000.07, 1500, "fund"))
+    assert error.remedies == ("release 1 of those in 'offers'", "raise 'fund' to 2001.14")
+    error = refusal(2, Own("balance", PEOPLE - 8, minimum=6))
+    assert error.remedies == ("raise the maximum of 'seats' to 3", "lower the minimum of 'balance' to 5")
+
+
+def test_a_change_is_called_smallest_only_when_that_was_proved(monkeypatch):
+    rules, possible = [Quota(PEOPLE < 6, 4, name="north")], Diagnosis.possible
+    assert "The smallest change" in str(refusal(2, *rules)) and changes_to_fill(12, 2, rules, None).smallest
+    monkeypatch.setattr(Diagnosis, "possible", lambda *given, **named: possible(*given, **named) or None)
+    assert "smallest" not in str(refusal(2, *rules)) and "'north' to 2" in str(refusal(2, *rules))
+    assert changes_to_fill(12, 2, rules, None) == (None, [], False)
+
+
+def test_the_change_that_fills_the_seats_leaves_the_seats_and_fixed_rules_alone():
+    parity, offers = Parity(PEOPLE < 4, 0.1, "gender"), Include(PEOPLE < 3)
+    assert changes_to_fill(12, 3, [parity], None) == (True, [], False)
+    assert changes_to_fill(12, 4, [parity], None, [offers]) == (False, ["widen 'gender' to 0.625"], True)
+    assert changes_to_fill(12, 2, [parity], None, [offers]) == (False, [], False)
 
 
 def test_separate_conflicts_get_one_remedy_that_mends_both():
