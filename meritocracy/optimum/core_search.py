@@ -15,6 +15,7 @@ from meritocracy.utilities.checks import Floats, Integers
 
 _TRIALS_TO_TRUST = 1
 _MOST_TRIALS = 8  # of counts, in one region
+_TALLY_PREFERENCE = 100  # over a kind, where neither is known to lower the bound
 _MOST_DOUBTS = 100
 _LONGEST_DIVE = 300
 _SOLVES_BETWEEN_DIVES = 4  # for each solve of the last dive
@@ -156,7 +157,10 @@ class CoreSearch:
         usual = self._losses.sum() / max(self._trials.sum(), 1)
         rates = np.where(trials > 0, self._losses[:, fractional] / np.maximum(trials, 1), usual)
         least = 1e-3 * standard.precision
-        losses = np.maximum(rates, least) * distances
+        losses = (
+            np.maximum(rates, least * (1 + _TALLY_PREFERENCE * (fractional >= len(self.core.kinds))))
+            * distances
+        )
 
         def halves(index: int) -> list[Part]:
             entry = int(fractional[index])

@@ -14,6 +14,7 @@ from meritocracy.optimum.core import Core
 from meritocracy.optimum.core_search import CoreSearch
 from meritocracy.optimum.incumbent import Incumbent
 from meritocracy.optimum.kinds import Doubt, Kinds
+from meritocracy.optimum.knapsack import is_knapsack, solve_knapsack
 from meritocracy.optimum.linear_solver import WHOLE
 from meritocracy.optimum.objective import Objective
 from meritocracy.optimum.repair import repaired
@@ -25,6 +26,7 @@ GRACE_SECONDS = 0.5  # past the deadline, to reach a first set, draw the lot or 
 _WIDE_EFFORT, _MOST_REGIONS, _MOST_REGIONS_WITH_AMOUNTS = 1e6, 500, 15
 _FIRST_CORE, _LARGEST_CORE, _GROWTH = 200, 20_000, 4
 _FIRST_TURN = 0.05  # of a turn: about one dive
+_KNAPSACK_TURN = 0.1
 _TURN = 400_000  # solves × (kinds + the first core's), which makes the cores' turns about equally long
 
 
@@ -113,6 +115,12 @@ class Search(Incumbent):
         size = len(nearest) if len(nearest) <= 2 * _FIRST_CORE else _FIRST_CORE
         searches = [search_of(size)]
         self._give_turn(searches[0], share=_FIRST_TURN)
+        if is_knapsack(self):
+            self._give_turn(searches[0], share=_KNAPSACK_TURN)  # If that ends it, the ties are known too.
+            price = float(self.credit_prices[0])
+            if not searches[0].is_finished and solve_knapsack(self, everyone.queues, favoured, price):
+                self._in_core = everyone, None
+                return True
         while True:
             largest = searches[-1]
             self.lower_bound_to(max(largest.bound, ceilings[size]))

@@ -6,6 +6,7 @@ import pytest
 
 from benchmarks.hard_problems import SABER
 from meritocracy import Budget, InfeasibleError, Limits, Linear, LogLinear, MeritError, Quota, Rule, select
+from meritocracy.optimum import search
 
 WIELICZKA = SABER.with_name("wieliczka_projects.csv")
 
@@ -27,14 +28,17 @@ def test_the_most_votes_that_wieliczkas_budget_buys():
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_a_knapsack_agrees_with_dynamic_programming(seed):
+@pytest.mark.parametrize("turn", [0, 1])
+def test_a_knapsack_agrees_with_a_table_of_every_total(monkeypatch, turn, seed):
+    monkeypatch.setattr(search, "_FIRST_TURN", 0)
+    monkeypatch.setattr(search, "_KNAPSACK_TURN", turn)
     rng = np.random.default_rng(seed)
-    costs = rng.integers(1, 200, 500)
-    votes, most = costs + rng.integers(-30, 30, 500), np.zeros(10_001)
+    costs = rng.integers(1, 200, 300)
+    votes, most = costs + np.round(rng.normal(0, 20, 300), 4 * seed), np.zeros(10_001)
     for cost, gain in zip(costs, votes, strict=True):
         most[cost:] = np.maximum(most[cost:], most[:-cost] + gain)
     best = select(Linear(votes[:, None], cost=0), constraints=[Budget(costs, 10_000)])
-    assert best.optimal and best.utility == most[-1]
+    assert best.optimal and best.utility == pytest.approx(most[-1], rel=0, abs=1e-6)
 
 
 def test_limits_on_groups_and_on_a_change():

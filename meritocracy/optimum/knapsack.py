@@ -1,0 +1,69 @@
+"""A linear utility under one budget and no other rule, by dynamic programming.
+
+Very many sets spend almost exactly the budget, and branching can hardly tell them apart.
+"""
+
+from time import monotonic
+
+import numpy as np
+
+from meritocracy.optimum.incumbent import Incumbent
+from meritocracy.optimum.objective import Sum
+from meritocracy.utilities.checks import Booleans, Integers
+
+_MOST_STATES = 30_000_000  # over all the steps, at five bytes each
+
+
+def is_knapsack(incumbent: Incumbent) -> bool:
+    cells = incumbent.cells
+    sizes = cells.tallies(cells.head_counts(np.arange(len(cells.cell_of))))
+    unlimited = not cells.bands and not cells.lower.any() and bool((cells.upper >= sizes).all())
+    return unlimited and isinstance(incumbent.objective, Sum) and len(cells.needs) == 1
+
+
+def solve_knapsack(incumbent: Incumbent, people: Integers, favoured: Booleans, price: float) -> bool:
+    """Change the `favoured` set in some of the `people`. False if that was too much work.
+
+    A state is what some changes leave to spare, and the value that they give. People join by rising surplus.
+    """
+    objective, cells, standard = incumbent.objective, incumbent.cells, incumbent.standard
+    if cells.allow(favoured):
+        incumbent.offer(favoured)
+    signs = np.where(favoured[people], -1, 1)
+    gains, credits = (
+        signs * (objective.features[0, people] - objective.cost),
+        signs * cells.credits[0, people],
+    )
+    losses = -(gains + price * credits)
+    order = np.argsort(losses, kind="stable")
+    spare, values = cells.spare(favoured), np.array([objective.value(favoured)])
+    ahead = np.cumsum(np.maximum(-losses[order], 0)[::-1])[::-1]  # what imprecise prices may still hide
+    steps: list[tuple[np.ndarray, Booleans]] = []  # for each state, the one before and whether it changed
+    for step, index in enumerate(order):
+        hopeful = np.flatnonzero(
+            values + price * spare - max(losses[index], 0) + ahead[step] > standard.cutoff
+        )
+        if len(hopeful) == 0:
+            break
+        if incumbent.deadline < monotonic() or sum(len(changed) for _, changed in steps) > _MOST_STATES:
+            return False
+        spare = np.append(spare[hopeful], spare[hopeful] + credits[index])
+        values = np.append(values[hopeful], values[hopeful] + gains[index])
+        # A state is of no use if another has as much to spare and is worth as much.
+        kept = np.argsort(-spare, kind="stable")
+        kept = kept[np.append(True, values[kept][1:] > np.maximum.accumulate(values[kept])[:-1])]
+        steps.append((hopeful[kept % len(hopeful)].astype(np.int32), kept >= len(hopeful)))
+        spare, values = spare[kept], values[kept]
+        state = int(np.count_nonzero(spare >= 0)) - 1
+        if state >= 0 and values[state] > standard.value:
+            selected = favoured.copy()
+            for person, (before, changed) in zip(people[order[step::-1]], reversed(steps), strict=True):
+                selected[person] ^= changed[state]
+                state = before[state]
+            if not cells.allow(selected):
+                return False
+            incumbent.offer(selected)
+    if incumbent.best is None:
+        return False
+    incumbent.lower_bound_to(standard.cutoff)
+    return True
