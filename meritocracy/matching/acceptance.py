@@ -27,40 +27,52 @@ class Line(NamedTuple):
     """A try is one application at one stage. Each applicant's tries are consecutive, in order of choice."""
 
     applications: Integers  # By try.
-    queues: Integers  # By try: stage × P + programme.
-    tries: Integers  # By place in the line.
+    queues: np.ndarray  # By try: stage × P + programme.
+    starts: Booleans  # By try: whether it is an applicant's first.
+    tries: np.ndarray  # By place in the line.
+    ends: Integers  # By queue: the place after its last.
     levels: Integers | None  # By place: where its run of equals starts, if they must stay together.
 
 
 def deferred_acceptance(market: Market) -> Integers:
     """The applications that succeed."""
-    rows = wishes(market)
+    rows = _strongest_first(market, wishes(market))
     if not len(rows):
         return rows
-    won = _propose(market, _line(market, rows, np.zeros(len(rows), bool)))
+    won = _propose(market, _line(market, rows, offers_first=False))
     # Withdrawals alone cost nobody their offer. New applicants or fewer seats can, and then offers go first.
     if len(_lost_offers(market, won)):
-        won = _propose(market, _line(market, rows, market.offered[rows]))
+        won = _propose(market, _line(market, rows, offers_first=True))
         if len(lost := _lost_offers(market, won)):
             raise ReservedOfferError(int(market.programmes[lost].min()))
     return won
 
 
+def _strongest_first(market: Market, rows: Integers) -> Integers:
+    """Who proposes first does not change the result, but this way far fewer are taken and later refused."""
+    lengths = np.bincount(market.applicants, minlength=market.n)
+    lengths -= np.bincount(market.applicants[~market.eligible], minlength=market.n)
+    starts = lengths.cumsum() - lengths
+    order = np.argsort(-np.bincount(market.applicants, market.scores, market.n) / np.maximum(lengths, 1))
+    starts, lengths = starts[order], lengths[order]
+    positions = (starts - lengths.cumsum() + lengths).astype(np.int32).repeat(lengths)
+    positions += np.arange(len(rows), dtype=np.int32)
+    return rows[positions]
+
+
 def _lost_offers(market: Market, won: Integers) -> Integers:
     got, offers = np.full(market.n, np.inf), np.flatnonzero(market.offered)
-    offers = offers[~np.isin(offers, won)]
-    got[market.applicants[won]] = market.choices[won]
+    got[market.applicants[won]] = np.where(market.offered[won], -np.inf, market.choices[won])
     return offers[got[market.applicants[offers]] >= market.choices[offers]]
 
 
-def _line(market: Market, rows: Integers, first: Booleans) -> Line:
+def _line(market: Market, rows: Integers, offers_first: bool) -> Line:
     programmes, scores = market.programmes[rows], market.scores[rows]
-    if first.any():
-        scores = np.where(
-            first & market.admit_ties, 0, scores
-        )  # Offers stand together, even beyond the seats.
-    tickets = market.tickets[market.applicants[rows]]
-    tries = sort_within(2 * programmes + ~first, -scores, tickets)
+    tickets = market.tickets.astype(np.int32)[market.applicants][rows]
+    groups = 2 * programmes + ~market.offered[rows] if offers_first else programmes
+    if offers_first and market.admit_ties:
+        scores[market.offered[rows]] = 0  # They stand together, even beyond the seats.
+    tries = sort_within(groups, np.negative(scores, out=scores), tickets)
     queues, own = programmes, slice(None)
     if len(market.stages) > 1:
         allowed = np.column_stack([market.may_take(stage, rows) for stage in market.stages])
@@ -70,9 +82,11 @@ def _line(market: Market, rows: Integers, first: Booleans) -> Line:
         queues = stages * len(market.seats) + programmes[own]
     levels = None
     if market.admit_ties:
-        changes = [np.diff(key[tries]) != 0 for key in (queues, scores[own], first[own].astype(int))]
+        changes = [np.diff(key[tries]) != 0 for key in (queues, scores[own], groups[own])]
         levels = np.maximum.accumulate(np.arange(len(tries)) * np.append(True, np.any(changes, axis=0)))
-    return Line(rows[own], queues, tries, levels)
+    ends = np.bincount(queues, minlength=len(market.stages) * len(market.seats)).cumsum()
+    starts = np.append(True, tickets[own][1:] != tickets[own][:-1])
+    return Line(rows[own], queues.astype(np.int32), starts, tries.astype(np.int32), ends, levels)
 
 
 def _propose(market: Market, line: Line) -> Integers:
@@ -81,16 +95,15 @@ def _propose(market: Market, line: Line) -> Integers:
     last = (len(market.stages) - 1) * count
     # The last stage starts with all the seats, and gives one up whenever an earlier stage fills one.
     room = np.concatenate([*(stage.seats for stage in market.stages[:-1]), market.seats]).tolist()
-    ends = np.bincount(line.queues, minlength=len(room)).cumsum().tolist()  # From here on, all are refused.
-    starts = np.append(True, np.diff(market.applicants[line.applications]) != 0)
+    ends = line.ends.tolist()  # From here on, all are refused.
     place_of = np.empty(size, np.int32)
     place_of[line.tries] = np.arange(size, dtype=np.int32)
-    places, queues, tries = place_of.data, line.queues.astype(np.int32).data, line.tries.astype(np.int32).data
-    is_final = np.append(starts[1:], True).tobytes()
+    places, queues, tries = place_of.data, line.queues.data, line.tries.data
+    is_final = np.append(line.starts[1:], True).tobytes()
     levels = None if line.levels is None else line.levels.data
     held, level_sizes = bytearray(size), np.zeros(size * market.admit_ties, np.int32).data
 
-    waiting = np.flatnonzero(starts)[::-1].tolist()
+    waiting = np.flatnonzero(line.starts)[::-1].tolist()
     while waiting:
         attempt = waiting.pop()
         while (place := places[attempt]) >= ends[queue := queues[attempt]] and not is_final[attempt]:

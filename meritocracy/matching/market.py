@@ -124,8 +124,8 @@ class Market:
     @cached_property
     def scores(self) -> Floats:
         """Each application's weighted total, rounded so that 0.1 + 0.2 ties with 0.3."""
-        if self.outcomes.shape[1] == 1:
-            return self.outcomes[:, 0] * self.weights[:, 0][self.programmes]
+        if self.outcomes.shape[1] == 1 and (self.weights == 1).all():
+            return self.outcomes[:, 0]
         terms = self.outcomes * self.weights[self.programmes]
         largest = np.zeros(len(self.seats))
         np.maximum.at(largest, self.programmes, np.abs(terms).sum(axis=1))
@@ -140,7 +140,12 @@ class Market:
     def _read_outcomes(self, outcomes: ArrayLike, weights: ArrayLike | None) -> tuple[Floats, Floats]:
         read, size = non_negative if self.utility == "log" else finite, len(self.applicants)
         table = read(outcomes, "outcomes", size, *["J"] * _is_table(outcomes))
-        refuse_any(np.abs(table) > LARGEST_OUTCOME, table, "outcomes", f"at most {LARGEST_OUTCOME:g} in size")
+        refuse_any(
+            (table > LARGEST_OUTCOME) | (table < -LARGEST_OUTCOME),
+            table,
+            "outcomes",
+            f"at most {LARGEST_OUTCOME:g} in size",
+        )
         table = table.reshape(size, -1)
         shape = len(self.seats), table.shape[1]
         if weights is None:
@@ -161,7 +166,9 @@ class Market:
         return stages if stages[-1].reserve is None else [*stages, Stage(None, 0 * unreserved)]
 
     def _check(self) -> None:
-        pairs = np.sort(self.applicants * len(self.seats) + self.programmes)
+        pairs = self.applicants * len(self.seats)
+        pairs += self.programmes
+        pairs.sort()
         if len(twice := pairs[1:][pairs[1:] == pairs[:-1]]):
             applicant, programme = divmod(twice[0], len(self.seats))
             raise MeritError(f"Applicant {applicant} applies to programme {programme} twice.")

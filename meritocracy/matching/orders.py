@@ -9,10 +9,10 @@ from meritocracy.utilities.checks import Floats, Integers
 def wishes(market: Market) -> Integers:
     """The eligible applications, by applicant and then from the favourite down."""
     rows = np.flatnonzero(market.eligible)
-    applicants, choices = market.applicants[rows], market.choices[rows]
-    steps = np.diff(applicants)
-    if ((steps > 0) | ((steps == 0) & (np.diff(choices) > 0))).all():
+    before, after = market.applicants[:-1], market.applicants[1:]
+    if ((before < after) | ((before == after) & (market.choices[:-1] < market.choices[1:]))).all():
         return rows
+    applicants, choices = market.applicants[rows], market.choices[rows]
     programmes = market.programmes[rows]
     draws = (programmes if market.choice_lot is None else market.choice_lot[rows]).astype(np.uint64) + 1
     if market.seed is not None and market.choice_lot is None:
@@ -34,12 +34,16 @@ def sort_within(groups: Integers, values: Floats, draws: np.ndarray) -> Integers
         return np.zeros(0, np.intp)
     position_bits = len(groups).bit_length()
     value_bits = min(62 - position_bits - int(groups.max()).bit_length(), 50)
-    packed = ((values - values.min()) / (np.ptp(values) or 1) * (2**value_bits - 1)).astype(np.int64)
-    packed |= groups << value_bits
+    # In place, since at millions of rows fresh memory costs more than the arithmetic.
+    shares = values - values.min()
+    shares /= np.ptp(values) or 1
+    shares *= 2**value_bits - 1
+    packed = groups << value_bits
+    np.add(packed, shares, out=packed, dtype=np.int64, casting="unsafe")
     packed <<= position_bits
-    packed |= np.arange(len(groups))
+    packed |= np.arange(len(groups), dtype=np.uint32)
     packed.sort()
-    order = packed & (2**position_bits - 1)
+    order = np.bitwise_and(packed, 2**position_bits - 1, out=shares.view(np.int64))
     packed >>= position_bits
     same = packed[1:] == packed[:-1]
     level = np.flatnonzero(np.append(same, False) | np.append(False, same))

@@ -1,6 +1,7 @@
 """Who applies where, from a row for each application or from a column for each choice."""
 
 from contextlib import suppress
+from copy import copy
 from dataclasses import dataclass
 
 import numpy as np
@@ -112,18 +113,16 @@ def _from_rows(people: Sheet, places: Places) -> tuple[Sheet, np.ndarray, np.nda
     named = places.named_in(table, column, people.request.label_map(column), problems)
     # A row that names no programme is a unit by itself, and no application.
     keys = np.where(named >= 0, people.person * len(places) + named, -1 - np.arange(len(table)))
-    scored = Sheet(table, keys, people.request, problems)
+    if settings.reviewer:
+        scored = Sheet(table, keys, people.request, problems)
+    else:
+        scored, ordered = copy(people), np.sort(keys)
+        scored.ids = scored.person = scored.first_rows = np.arange(len(table))
+        twice = np.isin(keys, ordered[1:][ordered[1:] == ordered[:-1]])
+        scored.refuse(column, twice, "one applicant lists this programme twice. Use --skip-rows on one.")
     programme = named[scored.first_rows]
     if settings.reviewer or people.request.means:  # Their messages name the unit.
         scored.ids = people.ids[people.person[scored.first_rows]] + " for " + places.names[programme]
-    if not settings.reviewer:
-        twice = np.bincount(scored.person) > 1
-        scored.refuse(
-            column, twice, "one applicant lists this programme twice. Leave a row out with --skip-rows."
-        )
-        if twice.any():  # Read on, to name every other fault too.
-            scored = Sheet(table, table.row_numbers, people.request, problems)
-            programme = named
     applies = programme >= 0
     choice, faulty = scored.numbers(ranks, applies)
     wrong = applies & ~faulty & ~((choice >= 1) & (choice % 1 == 0))
