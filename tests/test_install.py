@@ -9,6 +9,7 @@ from zipfile import ZipFile
 
 import pytest
 
+from meritocracy.files import write_text
 from meritocracy.study.frames import read_frame
 from meritocracy.study.params import read_params
 from tests.release.conftest import unpack
@@ -190,7 +191,16 @@ def test_a_released_folder_follows_an_upgrade_of_its_environment(sh, programs, t
     commit(study)
     installation, metrics = files_in(package / "_study/stages"), (study / "results/metrics.csv").read_bytes()
     assert "Run `merit init .`" in sh(study, "dvc", "repro", succeeds=False)
-    sh(study, "merit", "init", ".")
+    own = [package / "algorithms/mine.py", package / "_study/stages/mine.py"]  # which an upgrade leaves there
+    try:
+        for file in own:
+            write_text(file, "# mine\n")
+        sh(study, "merit", "init", ".")
+    finally:
+        for file in own:
+            file.unlink()
+    for name in ["algorithms", "stages"]:
+        assert {file.name for file in (study / name).glob("*.py")} == {"__init__.py", "mine.py"}
     sh(study, "dvc", "repro", "metrics")
     assert (study / "results/metrics.csv").read_bytes() == metrics
     assert installation.items() <= files_in(package / "_study/stages").items()

@@ -5,6 +5,7 @@ algorithms and stages of the owner's.
 """
 
 import re
+from importlib import metadata
 from pathlib import Path
 from typing import Any
 
@@ -51,15 +52,20 @@ _MOVED = {
 
 
 def _own_files(root: Path, folder: str) -> list[Path]:
-    def is_installed(file: Path) -> bool:
-        """A live link shows the present release's files too."""
-        there = (TEMPLATE if folder == "stages" else PACKAGE.parent) / folder / file.name
-        return there.is_file() and there.read_bytes() == file.read_bytes()
+    """Those behind the link, and those that the installer left behind when it removed the old release."""
+    installed = (TEMPLATE if folder == "stages" else PACKAGE.parent) / folder
+    listed = {Path(str(file.locate())).resolve() for file in metadata.files(PACKAGE.name) or []}
+    is_checkout = PACKAGE.parent == TEMPLATE
+    files = {file.name: file for place in [installed, root / folder] for file in sorted(place.glob("*.py"))}
 
-    files = sorted((root / folder).glob("*.py"))
-    return [
-        file for file in files if file.stem not in ["__init__", *_RELEASED[folder]] and not is_installed(file)
-    ]
+    def is_ours(file: Path) -> bool:
+        ours = installed / file.name
+        ships = ours.is_file() and (is_checkout or ours in listed)
+        return file.stem in ["__init__", *_RELEASED[folder]] or (
+            ships and ours.read_bytes() == file.read_bytes()
+        )
+
+    return [file for file in files.values() if not is_ours(file)]
 
 
 def _rewritten(code: bytes, moved: dict[str, str]) -> bytes:
