@@ -1,5 +1,6 @@
 """The study flow: `dvc repro`, with a Prefect task for each stage."""
 
+import logging
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -9,7 +10,7 @@ from uuid import UUID
 from prefect import flow, get_client, get_run_logger
 from prefect.artifacts import create_markdown_artifact
 from prefect.client.schemas.filters import FlowRunFilter, FlowRunFilterId
-from prefect.exceptions import PrefectException
+from prefect.exceptions import PrefectException, TerminationSignal
 from prefect.runtime import flow_run
 from prefect.states import Completed, Crashed, Failed, State
 
@@ -30,6 +31,14 @@ from pipelines.stage_task import RAN
 
 TRACK = "track"
 ALWAYS_RUN = ["fingerprint", TRACK]
+
+
+def _is_worth_logging(record: logging.LogRecord) -> bool:
+    """Prefect logs Ctrl-C in a scheduled run as a crash, and then again with a traceback."""
+    return not (record.exc_info and isinstance(record.exc_info[1], KeyboardInterrupt | TerminationSignal))
+
+
+logging.getLogger("prefect.flow_runs").addFilter(_is_worth_logging)
 
 
 def _mark_crashed(run_id: UUID) -> None:

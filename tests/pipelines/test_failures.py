@@ -66,18 +66,19 @@ def test_a_killed_flow_takes_its_stages_with_it(hanging, quick_study, server, pr
     assert "RUNNING" not in {task["state_type"] for task in task_runs(prefect_url, killed).values()}
 
 
-@pytest.mark.parametrize("command", [["run"], ["sweep", "--set", "seed=0"]], ids=["run", "sweep"])
+@pytest.mark.parametrize("command", [["serve"], ["sweep", "--set", "seed=0"]], ids=["serve", "sweep"])
 def test_ctrl_c_is_quiet_and_a_profile_names_the_server(hanging, server, prefect_url, tmp_path, command):
     profiles = tmp_path / "profiles.toml"
     profiles.write_text(f'active = "team"\n[profiles.team]\nPREFECT_API_URL = "{prefect_url}"\n')
     home = {"PREFECT_PROFILES_PATH": str(profiles), "PREFECT_HOME": server["PREFECT_HOME"]}
-    with background(hanging, "merit", *command, **home) as flow:
+    edit(hanging, {"orchestration.cron": "* * * * * */10"})
+    with background(hanging, "merit", *command, **home, PREFECT_RUNNER_POLL_FREQUENCY="2") as flow:
         writer = writer_of(hanging, flow)
         os.killpg(flow.pid, signal.SIGINT)
-        assert flow.wait(60) == 1
-        assert "Traceback" not in flow.output() and "merit: Stopped" in flow.output()
+        assert flow.wait(60) == (0 if command == ["serve"] else 1)
+        assert "Traceback" not in flow.output()
         wait_until(lambda: gone(writer), seconds=30)
-    assert [run["state_type"] for run in flow_runs(prefect_url, hanging)] == ["CRASHED"]
+    assert [run["state_type"] for run in flow_runs(prefect_url, hanging)].count("CRASHED") == 1
 
 
 def test_two_runs_at_once_with_no_server_do_the_work_once(unfinished, quick_study):

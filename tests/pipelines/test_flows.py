@@ -2,6 +2,7 @@
 
 import re
 import shutil
+import time
 
 import httpx
 import pandas as pd
@@ -81,26 +82,24 @@ def test_two_studies_of_one_name_are_scheduled_on_one_server_and_both_fire(
     quick_study, server, prefect_url, tmp_path
 ):
     studies = [copy_of(quick_study, tmp_path / owner) for owner in ["mine", "yours"]]
-    pool = {"name": "meritocracy", "type": "process"}
-    httpx.post(f"{prefect_url}/work_pools/", json=pool, trust_env=False).raise_for_status()
-    worker = ["prefect", "worker", "start", "--pool", "meritocracy", "--limit", 2]
+    client = httpx.Client(base_url=prefect_url, trust_env=False, timeout=60)
+    client.post("/work_pools/", json={"name": "meritocracy", "type": "process"}).raise_for_status()
+
+    def has_run(study):
+        return "COMPLETED" in {flow_run["state_type"] for flow_run in flow_runs(prefect_url, study)}
+
     try:
+        for study in studies:
+            edit(study, {"orchestration.cron": "* * * * * */20"})
+            run(study, "prefect", "--no-prompt", "deploy", "--all", **server)
+        deployed = [deployment["parameters"]["root"] for deployment in api(prefect_url, "deployments")]
+        assert [deployed.count(str(study)) for study in studies] == [1, 1]
+        worker = ["prefect", "worker", "start", "--pool", "meritocracy", "--limit", 2]
         with background(tmp_path, *worker, PREFECT_WORKER_QUERY_SECONDS="2", **server) as working:
-            for study in studies:
-                edit(study, {"orchestration.cron": "* * * * * */20"})
-                run(study, "prefect", "--no-prompt", "deploy", "--all", **server)
-            for study in studies:
-                wait_until(
-                    lambda study=study: (
-                        "COMPLETED" in {run["state_type"] for run in flow_runs(prefect_url, study)}
-                    ),
-                    working,
-                )
-        deployed = api(prefect_url, "deployments")
-        assert sorted(deployment["parameters"]["root"] for deployment in deployed) == list(map(str, studies))
+            wait_until(lambda: time.sleep(1) or all(map(has_run, studies)), working)
     finally:
         for deployment in api(prefect_url, "deployments"):
-            httpx.delete(f"{prefect_url}/deployments/{deployment['id']}", trust_env=False)
+            client.delete(f"/deployments/{deployment['id']}")
 
 
 def test_a_schedule_does_nothing_until_the_raw_data_change(study):
