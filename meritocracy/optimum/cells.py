@@ -37,7 +37,8 @@ class Cells:
         self.tallies_of = np.array([0 * first] + [start + groups[first] for start, groups in partitions])
 
     def _count(self, limits: Limits, order: Integers) -> None:
-        sizes, counted = limits.totals, (limits.amounts == 1)[order]
+        sizes, counted = limits.totals, limits.amounts == 1
+        counted = counted if counted.all() else counted[order]
         fewest = np.full(len(sizes), max(np.ceil(limits.minimum - limits.slack), 0))
         most = np.minimum(np.floor(limits.maximum + limits.slack), sizes)
         if len(sizes) == 1 and sizes[0] == len(order):
@@ -84,6 +85,8 @@ class Cells:
 
     def spare(self, selected: Booleans) -> Floats:
         """By how much a set's credits exceed each need."""
+        if len(self.needs) == 0:
+            return self.needs
         return self.credits.compress(selected, axis=1).sum(axis=1) - self.needs
 
     def with_credits(self, features: Floats, people: Integers) -> Floats:

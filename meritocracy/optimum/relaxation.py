@@ -63,7 +63,10 @@ class Relaxation:
         self, objective: Objective, cells: Cells, free: Integers, settled: Booleans, guess: Guess
     ) -> None:
         self._objective, self._cells = objective, cells
-        self.clusters = Clusters(cells.with_credits(objective.features, free), cells.cell_of[free])
+        if len(free) == len(settled) and len(cells.needs) == 0:  # No copy is needed.
+            self.clusters = Clusters(objective.features, cells.cell_of)
+        else:
+            self.clusters = Clusters(cells.with_credits(objective.features, free), cells.cell_of[free])
         self._outcomes, self._credits = slice(len(guess.totals)), slice(len(guess.totals), None)
         self._settled_totals, self.settled_counts = objective.totals(settled), cells.head_counts(settled)
         self._spare = cells.spare(settled)

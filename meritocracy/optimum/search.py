@@ -79,11 +79,9 @@ class Search(Incumbent):
         if self._in_core is None:
             return self._wide.doubts()
         kinds, doubts = self._in_core
-        return (
-            None
-            if doubts is None
-            else (kinds, [each for each in doubts if each.bound >= self.standard.equal])
-        )
+        if doubts is None:
+            return None
+        return kinds, [doubt for doubt in doubts if doubt.bound >= self.standard.equal]
 
     def _search_wide(self, most_regions: float) -> bool:
         """False if it stopped at `most_regions`."""

@@ -6,7 +6,7 @@ from meritocracy.optimum.kinds import Doubt, Kinds
 from meritocracy.utilities.checks import Floats
 
 _MOST_OPEN_KINDS = 60
-_MOST_ENTRIES = 1_000_000  # of all the tables that are built
+_MOST_ENTRIES = 500_000  # of all the tables that are built
 
 
 def listed(kinds: Kinds, doubts: list[Doubt], value: float) -> Floats | None:
