@@ -71,7 +71,9 @@ def test_every_public_name_loads_and_no_other():
     assert not hasattr(m, "suggestion")
 
 
-def test_the_mathematics_imports_nothing_heavy():
-    script = "import sys; from meritocracy import *; print(*sys.modules)"
+@pytest.mark.parametrize(("names", "allowed"), [("LogLinear, Parity, emc, select", set()), ("*", {"scipy"})])
+def test_the_mathematics_imports_nothing_heavy(names, allowed):
+    """Lotteries and reviews need SciPy, but choosing and measuring a set must not wait for it."""
+    script = f"import sys; from meritocracy import {names}; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True)
-    assert not {"pandas", "scipy", "sklearn", "torch"} & set(loaded.stdout.split())
+    assert {"pandas", "scipy", "sklearn", "torch"} & set(loaded.stdout.split()) <= allowed
