@@ -14,7 +14,7 @@ def order_by_seed(n: int, seed: int | None) -> Order:
     return np.arange(n) if seed is None else np.random.default_rng(seed).permutation(n)
 
 
-def order_by_ids(ids: Iterable[str], seed: int) -> Order:
+def order_by_ids(ids: Iterable[str], seed: int | str) -> Order:
     """The order of SHA-256("<seed>:<id>"), which anyone can redraw and which row order cannot change."""
     return np.argsort(np.array([sha256(f"{seed}:{id}".encode()).digest() for id in ids]), kind="stable")
 

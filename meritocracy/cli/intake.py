@@ -50,6 +50,27 @@ def add_command(name: str, description: str) -> None:
 add_command("select", "Choose the best cohort that the seats and rules allow.")
 add_command("audit", "Check a decision against the best cohort and the rules, or compare groups' rates.")
 add_command("match", "Place applicants at many programmes, by their own choices.")
+add_command("lottery", "Publish each applicant's chance, and the cohorts that can be drawn.")
+
+
+@commands.command()
+def draw(
+    record: RecordFolder,
+    seed: Annotated[
+        str, typer.Option(metavar="S", help="A number or text that nobody knew when the hash was published.")
+    ],
+    pool: Moved = None,
+    history: Moved = None,
+) -> None:
+    """Draw a published lottery's cohort, once, by a rule that anyone can redo."""
+    from meritocracy.intake.commands import draw as draw_lottery
+    from meritocracy.intake.record.record import REPORT
+
+    clock = Clock(0)
+    clock.doing = "checking the record and drawing"
+    with _showing_progress(clock):
+        result = draw_lottery(record, seed, _given(pool=pool, history=history))
+    _say([*result.lines, f"Read the report: {record / REPORT}"])
 
 
 @commands.command()

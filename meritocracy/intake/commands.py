@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from meritocracy.errors import MeritError
-from meritocracy.intake import cohort, placement
+from meritocracy.intake import cohort, lottery, placement
 from meritocracy.intake.clock import Clock
 from meritocracy.intake.cohort.least_change import least_changes
 from meritocracy.intake.inputs.request import refuse_foreign_options
@@ -28,6 +28,7 @@ class Command(NamedTuple):
 COMMANDS = {
     "select": Command(cohort.decide, cohort.verify),
     "audit": Command(cohort.decide, cohort.verify),
+    "lottery": Command(lottery.decide, lottery.verify),
     "match": Command(placement.decide, placement.verify),
 }
 
@@ -45,6 +46,25 @@ def run(settings: Settings, out: Path, overwrite: bool, clock: Clock) -> Result:
         check_destination(settings, out, overwrite)
     result = _command(settings).decide(settings, problems, clock)
     clock.doing = "writing the record"
+    return _written(settings, result, out, overwrite)
+
+
+def draw(folder: Path, seed: str, moved: dict[str, Path]) -> Result:
+    """Draw a published lottery, once, and only if its record passes every check."""
+    record = read_record(folder)
+    if record.command != "lottery":
+        raise MeritError(f"{folder} holds no lottery: it was written by merit {record.command}.")
+    if DECISIONS in record.outputs:
+        raise MeritError(
+            f"{folder} has been drawn already, and a lottery is drawn once. See its {DECISIONS}."
+        )
+    if failed := [check.sentence for check in verify(folder, moved) if check.passed is False]:
+        raise MeritError(f"Nothing was drawn: {' '.join(failed)}")
+    record = locate_inputs(folder, record, moved)
+    return _written(record.settings, lottery.draw(folder, record, seed), folder, overwrite=True)
+
+
+def _written(settings: Settings, result: Result, out: Path, overwrite: bool) -> Result:
     if WORKBOOK not in write_record(settings, result, out, overwrite):
         return replace(
             result, details=[*result.details, f"The sheet is large, so {WORKBOOK} needs --workbook."]

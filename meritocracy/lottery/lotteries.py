@@ -81,7 +81,7 @@ def merit_lottery(
     def around(lines: Floats) -> Lottery | None:
         certain = task.inside | (task.open & (lows > lines))
         lottery = task.lottery(certain, task.open & (lows <= lines) & (highs >= lines))
-        return lottery and replace(lottery, lines=lines)
+        return lottery and replace(lottery, lines=lines, usual_lines=usual)
 
     if seats is None:
         usual = lines_of_budgets(scores, task.limits, task.inside, task.open)

@@ -117,6 +117,7 @@ class Lottery:
         bound: No lottery that keeps the rules has a higher `lowest`.
         band: N booleans: those whose place is left to the lottery.
         lines: Each applicant's funding line, if there is one. It differs only where a rule moved it.
+        usual_lines: The same, before any was moved.
 
     >>> from meritocracy import equal_lottery
     >>> lottery = equal_lottery(4, seats=2)
@@ -130,6 +131,7 @@ class Lottery:
     bound: float
     band: Booleans
     lines: Floats | None = None
+    usual_lines: Floats | None = None
 
     @property
     def chances(self) -> Floats:

@@ -36,7 +36,7 @@ def summarise_rates(
         selected=int((given >= 0.5).sum()),
         expected_selected=float(given.sum()),
         broken=[] if everyone.decision is None else pool.broken_by_audited(),
-        groups=[_rates(grouping, chances, best) for grouping in applicants.groupings],
+        groups=[rates_of(grouping, chances, best) for grouping in applicants.groupings],
         comparisons=[]
         if everyone.decision is None
         else [compare_groups(own, chances, strata) for own in compared],
@@ -86,9 +86,9 @@ def summarise(found: Assessment, bases: list[str]) -> figures.Summary:
         outcomes=[
             figures.OutcomeMeans(
                 name=name,
-                pool_mean=_mean(column, np.ones(u.n)),
-                cohort_mean=_mean(column, chances),
-                best_mean=_mean(column, best.selected),
+                pool_mean=mean_of(column, np.ones(u.n)),
+                cohort_mean=mean_of(column, chances),
+                best_mean=mean_of(column, best.selected),
             )
             for name, column in zip(pool.settings.outcomes, applicants.outcomes.T, strict=True)
         ],
@@ -110,7 +110,7 @@ def summarise(found: Assessment, bases: list[str]) -> figures.Summary:
     )
 
 
-def _mean(column: np.ndarray, chances: np.ndarray) -> float | None:
+def mean_of(column: np.ndarray, chances: np.ndarray) -> float | None:
     known = ~np.isnan(column)
     return float(column[known] @ chances[known] / chances[known].sum()) if chances[known].any() else None
 
@@ -155,13 +155,13 @@ def _weighted_total(pool: Pool, best: Best) -> figures.WeightedTotal | None:
         dropped=sorted(applicants.ids[best.selected & ~theirs], key=fold),
         utility_gain=max(best.u(best.selected) - best.u(theirs), 0.0),
         means={
-            name: _mean(own, theirs)
+            name: mean_of(own, theirs)
             for name, own in zip(pool.settings.outcomes, applicants.outcomes.T, strict=True)
         },
     )
 
 
-def _rates(grouping: Grouping, chances: np.ndarray, best: Best | None) -> figures.Rates:
+def rates_of(grouping: Grouping, chances: np.ndarray, best: Best | None) -> figures.Rates:
     chosen = grouping.totals(chances)
     in_best, free = (
         grouping.totals(own)

@@ -73,6 +73,7 @@ class Request:
         own = self.settings
         single = [own.id, own.reviewer, own.decision, own.offered, own.declined]
         single += [own.programme if own.has_row_per_choice else None, *own.choices]
+        single += [own.chances, *own.interval]
         lists = [own.outcomes, self.score_columns, own.features, self.amount_columns, self.label_columns]
         return _distinct([*single, *(name for names in lists for name in names)])
 
@@ -139,6 +140,9 @@ def refuse_foreign_options(settings: Settings) -> None:
             and not placing
         ):
             raise MeritError(f"{flag_of(name)} needs --places: the sheet of programmes and their seats.")
+        if settings.was_given(name) and settings.command == "lottery" and not option.drawing:
+            hint = " The seed goes to merit draw, once the chances are published." * (name == "seed")
+            raise MeritError(f"{flag_of(name)} does not apply to a lottery.{hint}")
         if settings.was_given(name) and not option.serves(settings.command):
             hint = " To keep offers already made, use --offered." if name == "decision" else ""
             raise MeritError(f"{flag_of(name)} belongs to merit {' and '.join(option.only)}.{hint}")
@@ -153,6 +157,7 @@ def _check(request: Request, problems: Problems) -> None:
     own, weights = request.settings, request.weights
     outcomes, features = set(map(fold, own.outcomes)), set(map(fold, own.features))
     lower, higher = set(map(fold, own.lower_is_better)), set(map(fold, own.higher_is_better))
+    estimated = own.reviewer or own.means or (own.history and own.command == "lottery")
     faults = {
         "--outcomes names a column twice. Use --weights to make it count more.": _repeats(own.outcomes),
         "--override names an applicant twice.": _repeats(own.id for own in request.overrides),
@@ -178,6 +183,10 @@ def _check(request: Request, problems: Problems) -> None:
         "--features holds the id, which says nothing about anyone.": fold(own.id or "") in features,
         "--categorical must name columns of --features.": set(map(fold, own.categorical)) - features,
         "--refits must be from 0 to 1000.": not 0 <= own.refits <= 1000,
+        "--level must be between 0 and 1: 50% is 0.5.": own.level is not None and not 0 < own.level < 1,
+        "--level needs intervals to work out: from --reviewer or --mean, or in a lottery from --history.": (
+            own.level is not None and (own.interval or own.chances or not (outcomes and estimated))
+        ),
         "--seed must be 0 or more.": own.seed < 0,
         "--time-limit must be a number of seconds above 0.": not 0 < own.time_limit < math.inf,
     } | {

@@ -10,7 +10,7 @@ from typing import Any, Literal, NamedTuple
 
 MEANING, RULES, SHEET = "What the numbers mean", "Rules", "Saying that something is meant"
 HISTORY, FILES = "Predicting outcomes", "Reading files (detected unless given)"
-PLACING = "Many programmes"
+PLACING, LOTTERY = "Many programmes", "Chances"
 
 
 class Option(NamedTuple):
@@ -22,9 +22,11 @@ class Option(NamedTuple):
     commas: bool = False  # Whether one value is a list.
     only: tuple[str, ...] = ()  # The commands that take it, if not all.
     placing: bool = True  # Whether it also makes sense for many programmes.
+    drawing: bool = True  # Whether it also makes sense for a lottery.
 
     def serves(self, command: str) -> bool:
-        return (not self.only or command in self.only) and (self.placing or command != "match")
+        suits = {"match": self.placing, "lottery": self.drawing}.get(command, True)
+        return suits and (not self.only or command in self.only)
 
 
 def _option(*words: str, default: object = None, **traits: Any) -> Any:
@@ -50,13 +52,17 @@ class Settings:
     id: str | None = _option("COL", "The column of ids. Without it, row numbers serve.")
     outcomes: list[str] = _option("A,B,C", "The columns of scores or other outcomes.", commas=True)
     decision: str | None = _option("COL", "The column to check: yes/no or chances.", only=("audit",))
-    seats: int | None = _option("K", "The most people who can be selected.", placing=False)
-    cost: float | None = _option("C", "The utility that each selected person costs.", placing=False)
+    seats: int | None = _option(
+        "K", "The most people who can be selected. A lottery fills them all.", placing=False
+    )
+    cost: float | None = _option(
+        "C", "The utility that each selected person costs.", placing=False, drawing=False
+    )
     groups: list[str] = _columns("Also report selection rates by this column, or by A+B.", flag="group")
     within: str | None = _option(
         "COL", "Also compare groups within each department, say.", only=("audit",), placing=False
     )
-    seed: int = _option("S", "Draws the lot that settles ties.", default=0)
+    seed: int = _option("S", "Draws the lot that settles ties.", default=0, drawing=False)
     time_limit: float = _option("SECONDS", "The longest that the command may take.", default=60.0)
     workbook: bool = _option("", "Write decisions.xlsx even for a large sheet.", default=False)
 
@@ -78,6 +84,17 @@ class Settings:
     placement: Path | None = _placing("FILE", "The placement to check: ids and programmes.", only=("audit",))
     places_sheet: str | None = _placing("NAME", "The sheet of PLACES in its workbook.")
     placement_sheet: str | None = _placing("NAME", "The placement's sheet in its workbook.", only=("audit",))
+
+    interval: list[str] = _option(
+        "LOW,HIGH", "The columns of each score's interval.", LOTTERY, commas=True, only=("lottery",)
+    )
+    level: float | None = _option(
+        "P", "The level of intervals from reviews or history; 0.5 unless given.", LOTTERY, placing=False
+    )
+    chances: str | None = _option("COL", "The column of chances to realise.", LOTTERY, only=("lottery",))
+    nearest: bool = _option(
+        "", "If those cannot be realised, take the nearest.", LOTTERY, default=False, only=("lottery",)
+    )
 
     utility: Literal["log", "sum"] | None = _option(
         "log|sum",
@@ -160,7 +177,12 @@ class Settings:
         "X,Y", "Features whose numbers are codes.", HISTORY, commas=True, placing=False
     )
     refits: int = _option(
-        "N", "Refits on resampled history, to see whose result changes.", HISTORY, default=20, placing=False
+        "N",
+        "Refits on resampled history, to see whose result changes.",
+        HISTORY,
+        default=20,
+        placing=False,
+        drawing=False,
     )
 
     sheet: str | None = _option("NAME", "The pool's sheet in its workbook.", FILES)

@@ -22,6 +22,13 @@ class Numbers(list[str]):
         cells = [f"{value + 0.0:.{digits}g}" if abs(value) < np.inf else "" for value in distinct.tolist()]
         super().__init__(np.array(cells, object)[codes].tolist())
 
+    @classmethod
+    def of_texts(cls, cells: np.ndarray) -> "Numbers":
+        """Exactly as they were written before."""
+        numbers = cls(np.empty(0))
+        numbers.extend(cells)
+        return numbers
+
 
 def values_used(applicants: Applicants, settings: Settings) -> Columns:
     """What was read about each applicant, from which a record can be checked without the reader."""

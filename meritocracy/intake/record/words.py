@@ -57,6 +57,8 @@ def rules_in_words(request: Request, private: bool = False) -> list[str]:
     lines += ["Each programme may have its own weights and requirements."] * bool(settings.places)
     lines += ["Offers that were already made stand."] * bool(settings.offered)
     lines += ["All who tie at a cut-off are admitted."] * settings.admit_ties
+    if settings.command == "lottery":
+        return [*lines, "The chances are published first. A public seed then draws one cohort."]
     ties = "Other ties" if settings.admit_ties else "Ties"
     return [
         *lines,

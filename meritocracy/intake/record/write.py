@@ -74,6 +74,10 @@ def check_destination(settings: Settings, out: Path, overwrite: bool, names: lis
             raise MeritError(
                 f"--out {out} would replace {path}, which is an input or a folder. Choose another."
             )
+    if _is_drawn(out):
+        raise MeritError(
+            f"{out} holds a lottery that has been drawn, which nothing replaces. Choose another --out."
+        )
     if present and not overwrite:
         raise MeritError(
             f"{out} already holds {', '.join(path.name for path in present)}. "
@@ -87,6 +91,14 @@ def _summary(record: Record, result: Result) -> bytes:
         origin["settings"].pop(stated_elsewhere, None)
     heading = {name: origin[name] for name in ("format", "format_version", "command", "created")}
     return (json.dumps(heading | asdict(result.figures) | origin, indent=2, allow_nan=False) + "\n").encode()
+
+
+def _is_drawn(out: Path) -> bool:
+    try:
+        record = read_record(out)
+    except MeritError:
+        return False
+    return record.command == "lottery" and DECISIONS in record.outputs
 
 
 def _outdated(out: Path, kept: Collection[str]) -> list[Path]:
