@@ -15,7 +15,7 @@ from meritocracy.utilities.log_linear import totals_of_others
 
 _LEVEL = 1e-13  # Losses within this share of each other are equal, and the lot decides.
 _GAIN = 1e-13
-_SWEEPS, _SWEEPS_PER_START = 400, 40
+_SWEEPS, _SWEEPS_PER_START, _GREEDY_SWEEPS = 600, 30, 10
 
 
 def best_sets(market: Market, seconds: float) -> Integers:
@@ -26,7 +26,10 @@ def best_sets(market: Market, seconds: float) -> Integers:
         if sweep % _SWEEPS_PER_START == 0:
             state = _State(market)
             for applicant in rng.permutation(market.n) if sweep else np.argsort(market.tickets):
-                state.propose(state.starts[applicant], state.starts[applicant + 1])
+                start, end = state.starts[applicant : applicant + 2]
+                # Some stable placements are out of reach if everyone always starts with their favourite.
+                anywhere = sweep and not state.offered[start:end].any()
+                state.propose(int(rng.integers(start, end + 1)) if anywhere else start, end)
         blocked = {own: len(state.blockers(own)[0]) for own in sorted(state.changed)}
         state.changed = {own for own, count in blocked.items() if count}
         if sum(blocked.values()) < fewest:
@@ -36,7 +39,11 @@ def best_sets(market: Market, seconds: float) -> Integers:
         for programme in rng.permutation(sorted(state.changed)):
             while len((found := state.blockers(programme))[0]) and monotonic() <= deadline:
                 joiners, gains = found
-                state.move(rng.choice(joiners) if sweep % _SWEEPS_PER_START > 10 else joiners[gains.argmax()])
+                state.move(
+                    rng.choice(joiners)
+                    if sweep % _SWEEPS_PER_START > _GREEDY_SWEEPS
+                    else joiners[gains.argmax()]
+                )
     return best
 
 

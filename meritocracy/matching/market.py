@@ -151,6 +151,7 @@ class Market:
         if weights is None:
             return table, np.ones(shape)
         given = non_negative(weights, "weights", *shape[not _is_table(weights) :])
+        refuse_any(given > LARGEST_OUTCOME, given, "weights", f"at most {LARGEST_OUTCOME:g}")
         return table, np.broadcast_to(given, shape)
 
     def _stages(self, open_at: int) -> list[Stage]:

@@ -2,11 +2,12 @@ import csv
 import json
 import random
 from functools import partial
+from itertools import product
 from pathlib import Path
 
 import pytest
 
-from meritocracy import MeritError
+from meritocracy import Market, MeritError, Placement
 from meritocracy.files import sha256
 from meritocracy.intake.commands import verify
 from tests.commands import merit
@@ -267,3 +268,26 @@ def test_magallanes_and_wpi(tmp_path):
     )
     assert wpi["stable"]
     assert wpi["comparison"]["better"] > 0
+
+
+def test_it_says_so_where_no_stable_placement_exists(match):
+    choices = [1, 2, 1, 2, 2, 1, 2, 1, 1, 2]
+    outcomes = [[0, 1], [9, 4], [16, 0], [9, 9], [9, 9], [9, 4], [16, 4], [16, 1], [0, 16], [9, 0]]
+    people, programmes = [row // 2 for row in range(10)], [0, 1] * 5
+    market = Market(people, programmes, choices, outcomes, [2, 2], utility="log")
+    assert not any(Placement(market, own).is_stable for own in product([-1, 0, 1], repeat=5))
+
+    rows = "".join(f"{people[i]},P{i % 2},{choices[i]},{a},{b}\n" for i, (a, b) in enumerate(outcomes))
+    sheets = {"applications": "id,programme,choice,a,b\n" + rows, "places": "programme,seats\nP0,2\nP1,2\n"}
+    record = match(LONG, "--outcomes a,b --utility log", **sheets)
+    assert "no stable placement was found" in record.printed
+    assert record.summary["blocking_pairs"] == len(read(record.out / "blocking_pairs.csv")) > 0
+    assert record.summary["dev_swap"] > 0
+    assert "no stable one was found" in merit("verify", record.out)
+
+
+def test_an_audit_finds_a_reserved_seat_that_went_to_someone_else(audit):
+    rows = with_column(APPLICATIONS, "got", "yes,,yes,,,,yes,,")
+    record = audit(SCORED, "--decision got --reserve school:public=50%", applications=rows)
+    assert record.summary["blocking_pairs"] == 1
+    assert "a seat reserved for school:public went to someone outside" in record.by_id("reason")["cat"]

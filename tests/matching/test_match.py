@@ -173,3 +173,11 @@ def test_a_market_in_which_nobody_is_eligible_places_nobody(utility):
 def test_it_equals_the_matching_package(seed):
     arguments = made_up(200, 10 + 10 * seed, seed)
     assert match(Market(**arguments)).programmes.tolist() == by_matching(arguments)()
+
+
+def test_a_stable_placement_is_found_where_deferred_acceptance_cannot_lead():
+    outcomes = [[1, 9], [0, 9], [0, 16], [16, 9], [1, 9], [1, 4], [16, 9], [9, 16]]
+    choices = [2, 1, 1, 2, 1, 2, 2, 1]
+    assert match(
+        Market(np.arange(4).repeat(2), [0, 1] * 4, choices, outcomes, [2, 1], utility="log")
+    ).is_stable

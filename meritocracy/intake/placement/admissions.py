@@ -117,7 +117,6 @@ def read_admissions(settings: Settings, problems: Problems) -> Admissions:
         offered=offered,
     )
     counted = outcomes[competing]
-    assumed = [(own.table, own.assumptions) for own in (people, applications.scored)] + [(places.table, [])]
     return Admissions(
         applications=applications,
         market=market_with(),
@@ -131,13 +130,25 @@ def read_admissions(settings: Settings, problems: Problems) -> Admissions:
         warnings=people.table.warnings
         + places.table.warnings
         + scoring.warnings(counted[~np.isnan(counted).any(axis=1)]),
-        assumptions=list(
-            dict.fromkeys(
-                f"{table.path.name}: {own}" for table, more in assumed for own in table.assumptions + more
-            )
-        )
-        + ["With no --id, each applicant's id is their row number in the sheet."] * (not settings.id),
+        assumptions=_assumptions(applications, declined),
     )
+
+
+def _assumptions(applications: Applications, declined: np.ndarray) -> list[str]:
+    people, places, settings = applications.people, applications.places, applications.people.settings
+    read = people.table.assumptions + people.assumptions + applications.scored.assumptions
+    found = [f"{people.table.path.name}: {own}" for own in read]
+    found += [f"{places.table.path.name}: {own}" for own in places.table.assumptions]
+    if not settings.id:
+        found.append("With no --id, each applicant's id is their row number in the sheet.")
+    if settings.has_row_per_choice and declined.any():
+        found.append(f"An applicant marked in {settings.declined!r} has withdrawn from all their choices.")
+    found += [
+        f"The reserve {own.name}={own.seats} is rounded down to whole seats at each programme."
+        for own in places.reserved
+        if str(own.seats).endswith("%")
+    ]
+    return list(dict.fromkeys(found))
 
 
 def _read_applications(settings: Settings, problems: Problems) -> Applications:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from meritocracy.intake.placement.admissions import OPEN, Admissions
-from meritocracy.intake.placement.reasons import reasons
+from meritocracy.intake.placement.reasons import reasons, why_not
 from meritocracy.intake.record.columns import Columns, Numbers
 from meritocracy.matching import Placement
 from meritocracy.matching.orders import sort_within
@@ -119,6 +119,7 @@ def blocking_columns(admissions: Admissions, placement: Placement) -> Columns:
     return columns | {
         "empty_seats": Numbers(np.maximum(market.seats - placement.filled, 0)[programme], _DIGITS),
         "placed_at": names[placement.programmes[market.applicants[rows]]].tolist(),
+        "reason": why_not(admissions, placement, rows).tolist(),
     }
 
 

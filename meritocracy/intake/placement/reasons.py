@@ -32,7 +32,7 @@ def reasons(admissions: Admissions, placement: Placement) -> list[str]:
     parts = zip(
         figures(choice[missed]),
         names[programme[missed]],
-        _why_not(admissions, placement, missed),
+        why_not(admissions, placement, missed),
         strict=True,
     )
     clauses = [f" Choice {rank}, {name}: {why}." for rank, name, why in parts]
@@ -59,7 +59,7 @@ def _how(admissions: Admissions, placement: Placement, won: np.ndarray) -> np.nd
     return how
 
 
-def _why_not(admissions: Admissions, placement: Placement, missed: np.ndarray) -> np.ndarray:
+def why_not(admissions: Admissions, placement: Placement, missed: np.ndarray) -> np.ndarray:
     """Later lines overrule earlier ones."""
     market, programme = admissions.market, admissions.market.programmes[missed]
     if market.utility == "sum":
@@ -105,6 +105,11 @@ def _by_cutoff(admissions: Admissions, placement: Placement, missed: np.ndarray)
     why[above] = (
         "no place was given, although " + figures(own[above]) + " reaches " + title[above] + " of "
     ) + figures(needed[above])
+
+    for number, name in enumerate(admissions.stage_names):
+        why[(cutoff == -np.inf) & (stage == number)] = (
+            f"no place was given, although a seat reserved for {name} went to someone outside that group"
+        )
 
     others = ["reserved for other groups"] * bool(market.reserves) + ["held by earlier offers"] * bool(
         market.offered.any()

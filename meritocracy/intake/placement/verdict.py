@@ -34,7 +34,7 @@ def findings(summary: PlacementFigures, settings: Settings) -> Iterator[str]:
         yield f"{counted(out, 'applicant')} withdrew, chose nothing or qualified for none of their choices."
     if (compared := summary.comparison) and settings.command == "audit":
         yield (
-            f"merit match would give {counted(compared.worse, 'applicant')} a higher choice, and "
+            f"merit match would give {counted(compared.worse, 'applicant')} a place or a higher choice, and "
             f"{compared.better:,} a lower choice or no place."
         )
     elif compared:
@@ -57,7 +57,7 @@ def _faults(summary: PlacementFigures, settings: Settings) -> Iterator[str]:
         yield (
             f"{counted(summary.blocking_pairs, 'blocking pair')}: the applicant would rather be at the "
             f"programme, and it would take them. They are listed in {BLOCKING_PAIRS}. Dev_swap is "
-            f"{summary.dev_swap:.4g} and Dev_local {summary.dev_local:.4g}."
+            f"{summary.dev_swap:,.6g} and Dev_local {summary.dev_local:,.6g}."
         )
         if settings.command == "match":
             yield "A stable placement need not exist under the log utility. Under sum, one always does."
