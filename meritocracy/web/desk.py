@@ -14,6 +14,8 @@ from typing import Any, Self
 
 from meritocracy.errors import MeritError
 from meritocracy.intake.inputs.settings import Settings
+from meritocracy.intake.record.record import SUMMARY
+from meritocracy.tables.limits import check_size
 from meritocracy.web import work
 from meritocracy.web.problems import place_problems
 
@@ -116,6 +118,23 @@ class Desk:
             shutil.copyfile(upload, run.folder / names[role])
         earlier = self._runs.get(asked.get("earlier"))  # type: ignore[arg-type]
         run.start("decide", asked | {"files": names, "earlier": earlier and earlier.record})
+        return self._add(number, run)
+
+    def reopen(self, content: bytes) -> int | None:
+        """A run for a record that was downloaded earlier. None if the content is anything else."""
+        try:
+            archive = zipfile.ZipFile(io.BytesIO(content))
+            if f"{work.RECORD}/{SUMMARY}" not in archive.namelist():
+                return None
+            check_size(Path("The record"), size=sum(entry.file_size for entry in archive.infolist()))
+            run = Run(self._folder / str(number := next(self._numbers)))
+            archive.extractall(run.folder)
+        except zipfile.BadZipFile:
+            return None
+        run.start("reopen", {})
+        return self._add(number, run)
+
+    def _add(self, number: int, run: Run) -> int:
         self._runs[number] = run
         for old in list(self._runs)[:-_KEPT_RUNS]:
             self._runs[old].stop()

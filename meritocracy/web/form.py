@@ -24,6 +24,8 @@ JOBS = {
 EXAMPLES = {
     "select": Example("Admit 30 of 120", {"pool": "applicants.csv"}, {"seats": "30"}),
     "audit": Example("Audit last year's intake", {"pool": "applicants.csv"}, {}),
+    "lottery": Example("Fund 10 proposals by lottery", {"pool": "reviews.csv"}, {"seats": "10"}),
+    "match": Example("Place 90 in 6 programmes", {"pool": "applications.csv", "places": "places.csv"}, {}),
 }
 # What a column can be, and the option that this sets.
 ROLES = {
@@ -39,6 +41,9 @@ ROLES = {
     "declined": ("Withdrew (yes/no)", "declined"),
     "decision": ("Decision to audit", "decision"),
     "within": ("Department", "within"),
+    "chance": ("Chance to give", "chances"),
+    "programme": ("Programme", "programme"),
+    "choice": ("Choice", "choices"),
 }
 
 

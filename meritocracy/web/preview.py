@@ -103,6 +103,11 @@ def _guess_roles(columns: list[_Column]) -> list[str]:
     several_rows = not any(own.unique for own, is_id in zip(columns, ids, strict=True) if is_id) and any(ids)
     if several_rows and any(named["choice"]) and give("programme", named["programme"]):
         give("choice", named["choice"])
+    elif (
+        sum(listed := [fits and not own.numeric for own, fits in zip(columns, named["choice"], strict=True)])
+        > 1
+    ):
+        give("choice", listed, None)
     elif several_rows:
         several_rows = give("reviewer", [own.is_named(_REVIEWER) for own in columns])
     if not give(

@@ -74,6 +74,8 @@ def create_app(desk: Desk, token: str, port: int) -> Flask:
 
     @app.post(f"{root}/files")
     def upload() -> Reply:
+        if number := desk.reopen(request.get_data()):
+            return {"run": number}
         return desk.keep(request.args.get("name", ""), request.get_data())
 
     @app.post(f"{root}/examples/<job>")
@@ -103,7 +105,7 @@ def create_app(desk: Desk, token: str, port: int) -> Flask:
 
     @app.get(f"{root}/runs/<int:number>")
     def status(number: int) -> Reply:
-        return desk.run(number).status()
+        return desk.run(number).status() | {"run": number}
 
     @app.get(f"{root}/runs/<int:number>/<name>")
     def download(number: int, name: str) -> Reply:
@@ -112,7 +114,9 @@ def create_app(desk: Desk, token: str, port: int) -> Flask:
             return send_file(run.archive(), as_attachment=True, download_name=name)
         if name not in (REPORT, WORKBOOK) or not (run.record / name).is_file():
             abort(404)
-        return send_file(run.record / name, as_attachment=name != REPORT)
+        response = send_file(run.record / name, as_attachment=name != REPORT)
+        response.headers["Content-Security-Policy"] = "sandbox allow-scripts"  # A record may be anyone's.
+        return response
 
     return app
 

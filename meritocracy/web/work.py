@@ -16,7 +16,7 @@ from meritocracy.intake.clock import Clock
 from meritocracy.intake.inputs.settings import FILE_OPTIONS, OPTIONS, Settings
 from meritocracy.intake.record.columns import Recorded
 from meritocracy.intake.record.notices import Committee
-from meritocracy.intake.record.record import DECISIONS, Result, read_record
+from meritocracy.intake.record.record import DECISIONS, read_record
 from meritocracy.intake.record.saved import SETTINGS, settings_from
 from meritocracy.intake.record.workbook import WORKBOOK
 from meritocracy.web.problems import place_problems
@@ -24,6 +24,7 @@ from meritocracy.web.problems import place_problems
 RECORD, NOTICES, COMMAND = "record", "notices", "command.txt"
 OWN_NAMES = [RECORD, NOTICES, COMMAND]
 FILE_ROLES = ["pool", "settings", *FILE_OPTIONS]
+_COPIES = ["again", "again-from-settings"]
 _MOVES_SHOWN = 100
 
 Asked = dict[str, Any]
@@ -74,17 +75,36 @@ def _decide(asked: Asked, clock: Clock) -> Asked:
     settings = settings_of(asked, asked["files"])
     result = commands.run(settings, Path(RECORD), False, clock)
     start = f"merit {settings.command} {shlex.quote(str(settings.pool))}"
-    command = f"{start} {' '.join(settings.as_options())} --out again"
+    command = f"{start} {' '.join(settings.as_options())} --out {_COPIES[0]}"
     Path(COMMAND).write_text(
         f"# Check this record:\nmerit verify {RECORD}\n\n# Make it again:\n{command}\n\n"
         f"# The same from the saved settings. Next year, name that year's sheet:\n"
-        f"{start} --settings {RECORD}/{SETTINGS} --out again-from-settings\n",
+        f"{start} --settings {RECORD}/{SETTINGS} --out {_COPIES[1]}\n",
         encoding="utf-8",
     )
-    return _shown(result) | {
+    return _shown(result.headline) | {
         "command": command,
+        "warnings": place_problems(result.figures.warnings),
         "moves": asked["earlier"] and _moves(asked["earlier"], Path(RECORD)),
     }
+
+
+def _reopen(_: Asked, clock: Clock) -> Asked:
+    clock.doing = "checking the record"
+    if failed := [check.sentence for check in commands.verify(Path(RECORD), {}) if check.passed is False]:
+        raise MeritError("\n".join(["This record does not pass its checks.", *failed]))
+    return _shown("This record passes its checks")
+
+
+def _draw(asked: Asked, clock: Clock) -> Asked:
+    clock.doing = "checking the record and drawing"
+    seed = str(asked.get("seed", ""))
+    result = commands.draw(Path(RECORD), seed, {})
+    with Path(COMMAND).open("a", encoding="utf-8") as file:
+        file.writelines(
+            ["\n# The draw:\n", *(f"merit draw {own} --seed={shlex.quote(seed)}\n" for own in _COPIES)]
+        )
+    return _shown(result.headline)
 
 
 def _notices(asked: Asked, clock: Clock) -> Asked:
@@ -93,12 +113,13 @@ def _notices(asked: Asked, clock: Clock) -> Asked:
     return {"notices": commands.notices(Path(RECORD), {}, committee, Path(NOTICES), clock)}
 
 
-def _shown(result: Result) -> Asked:
+def _shown(headline: str) -> Asked:
+    record = read_record(Path(RECORD))
     return {
-        "headline": result.headline,
-        "warnings": place_problems(result.figures.warnings),
-        "decided": DECISIONS in result.tables,
-        "workbook": Path(RECORD, WORKBOOK).is_file(),
+        "headline": headline,
+        "job": record.command,
+        "decided": DECISIONS in record.outputs,
+        "workbook": WORKBOOK in record.outputs,
     }
 
 
@@ -123,4 +144,9 @@ def _results(record: Path) -> dict[str, str]:
     return dict(zip(ids, ("in" if own else "out" for own in inside), strict=True))
 
 
-_STEPS: dict[str, Callable[[Asked, Clock], Asked]] = {"decide": _decide, "notices": _notices}
+_STEPS: dict[str, Callable[[Asked, Clock], Asked]] = {
+    "decide": _decide,
+    "reopen": _reopen,
+    "draw": _draw,
+    "notices": _notices,
+}

@@ -72,6 +72,19 @@ def tables_in(record):
             f"{SCORES} --seats 30 --quota school:public=22.. --group school,gender",
         ),
         ("audit", APPLICANTS, {}, f"{SCORES} --decision admitted --group gender,school"),
+        (
+            "lottery",
+            EXAMPLE / "reviews.csv",
+            {"Seats": "10"},
+            "--id proposal --reviewer reviewer --outcomes score --seats 10 --group field",
+        ),
+        (
+            "match",
+            EXAMPLE / "applications.csv",
+            {"public: seats kept": "50"},
+            "--id id --programme programme --choice choice --outcomes maths,writing --reserve "
+            f"school:public=50% --places '{EXAMPLE / 'places.csv'}'",
+        ),
     ],
 )
 def test_each_job_gives_the_commands_record(page, tmp_path, job, sheet, fields, options):
@@ -83,6 +96,15 @@ def test_each_job_gives_the_commands_record(page, tmp_path, job, sheet, fields, 
         page.set_input_files("#option-places", EXAMPLE / "places.csv")
     get_result(page)
     merit(job, sheet, options, "--out", tmp_path / "typed")
+    if job == "lottery":  # It is drawn another day, from the downloaded record.
+        with page.expect_download() as started:
+            page.click("#record")
+        page.reload()
+        page.set_input_files("#pool", started.value.path())
+        page.locator("#draw input").fill("4 7 19")
+        page.click("#draw button")
+        expect(page.locator("#draw")).to_be_hidden()
+        merit("draw", tmp_path / "typed", "--seed '4 7 19'")
     folder = download(page, tmp_path / "download")
     assert tables_in(folder / "record") == tables_in(tmp_path / "typed") != {}
     expect(page.frame_locator("#report").locator("h1")).to_have_text(page.inner_text("#headline"))

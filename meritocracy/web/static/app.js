@@ -102,7 +102,7 @@ async function perform(path, body) {
   if (mine !== turn) return void (run && ask(`runs/${run}/stop`, {}));
   working = run;
   element("stop").hidden = false;
-  while (mine === turn && (state.run || state.doing)) {
+  while (mine === turn && (state.doing || !(state.headline || state.notices || state.problems))) {
     element("progress").textContent = state.doing ? `${state.seconds} s: ${state.doing} …` : "Working …";
     state = await ask(`runs/${run}`);
   }
@@ -127,16 +127,16 @@ async function decide(quietly) {
   showProblems(result.warnings, columns, mend);
 }
 
-function show({ run, headline, moves, decided, workbook }) {
+function show({ run, job, headline, moves, decided, workbook }) {
   element("headline").textContent = headline;
   element("report").src = element("open").href = `runs/${run}/report.html?${turn}`;
   element("workbook").href = `runs/${run}/decisions.xlsx`;
   element("record").href = `runs/${run}/record.zip`;
   element("notices-done").textContent = "";
-  const visible = { result: true, stale: false, moves, workbook, draw: !decided, "notice-details": decided && shown.job !== "audit" };
+  const visible = { result: true, stale: false, moves, workbook, draw: !decided, "notice-details": decided && job !== "audit" };
   for (const [id, wanted] of Object.entries(visible)) element(id).hidden = !wanted;
   if (!moves) return;
-  const where = shown.job === "audit" ? " in the best cohort" : "";
+  const where = job === "audit" ? " in the best cohort" : "";
   const count = moves.count === 1 ? "1 applicant" : `${moves.count.toLocaleString("en")} applicants`;
   element("moves").textContent = moves.count ? `Your change moved ${count}${where}:` : `Your change moved nobody${where}.`;
   const list = add(element("moves"), "ul");
@@ -146,7 +146,18 @@ function show({ run, headline, moves, decided, workbook }) {
 
 async function take(file) {
   const pool = file && (await upload(file, element("file-problems")));
-  if (pool) await open({ pool });
+  if (pool) await (pool.run ? reopen(pool.run, file.name) : open({ pool }));
+}
+
+// A record that was downloaded earlier comes back for its draw or its notices.
+async function reopen(run, name) {
+  clearProblems();
+  [form.hidden, element("result").hidden, element("file-name").textContent] = [true, true, name];
+  const result = await perform(`runs/${run}`);
+  if (!result) return;
+  [shown, element("command").textContent] = [{ run }, "See command.txt in the record."];
+  show(result);
+  element("headline").focus();
 }
 
 async function attach(role, file) {
@@ -175,6 +186,7 @@ element("draw").onsubmit = async (event) => {
   if (!result) return;
   shown.drawn = true;
   show(result);
+  element("headline").focus();
 };
 element("notices").onsubmit = async (event) => {
   event.preventDefault();

@@ -4,6 +4,7 @@ import { add, declared, element } from "./page.js";
 const MAIN = ["seats", "utility", "places"];
 const UTILITIES = { "": "The usual for this job", log: "Strong in every score, as a group", sum: "Highest weighted total" };
 const listed = (names) => names.map((name) => (/[,"]/.test(name) ? `"${name.replaceAll('"', '""')}"` : name)).join(",");
+const percent = (text) => text.replace(/\s*%?$/, "%");
 
 export const job = () => element("form").elements.job.value;
 export const serves = (name) => declared.options[name]?.jobs.includes(job());
@@ -55,7 +56,8 @@ function controlsOf({ role, labels }) {
   if (role === "amount") return [["total", "Total budget", "budgets"]];
   if (role === "group") {
     const ends = labels.flatMap((label) => [[`min ${label}`, `${label}: at least`, "quotas"], [`max ${label}`, `${label}: at most`, "quotas"]]);
-    return [["gap", "Rates within, %", "parity"], ...ends];
+    const reserved = job() === "match" ? labels.map((label) => [`kept ${label}`, `${label}: seats kept, %`, "reserves"]) : [];
+    return [["gap", "Rates within, %", "parity"], ...ends, ...reserved];
   }
   if (!["score", "lower", "review"].includes(role)) return [];
   const pass = role === "lower" ? "Eligible up to" : "Eligible from";
@@ -80,15 +82,18 @@ export function options(columns) {
     if (rules.low || rules.high) give("scales", `${name}=${rules.low ?? ""}..${rules.high ?? ""}`);
     if (rules.pass) give("requirements", `${name}${role === "lower" ? "<=" : ">="}${rules.pass}`);
   }
+  const choices = columns.filter(({ role }) => role === "choice");
+  if (choices.length) give("choices", listed(choices.map(({ name }) => name)));
   for (const { name, role, rules, labels } of columns) {
     const option = declared.roles[role]?.[1];
     if (role === "amount" && rules.total) give(option, `${name}=${rules.total}`);
     else if (role === "eligible") give(option, `${name}=yes`);
-    else if (option && !["amount", "score", "review"].includes(role)) give(option, declared.options[option].commas ? listed([name]) : name);
+    else if (option && !["amount", "score", "review", "choice"].includes(role)) give(option, declared.options[option].commas ? listed([name]) : name);
     if (role !== "group") continue;
-    if (rules.gap) give("parity", `${name}=${rules.gap.replace(/\s*%$/, "")}%`);
+    if (rules.gap) give("parity", `${name}=${percent(rules.gap)}`);
     for (const label of labels) {
       const ends = [rules[`min ${label}`] ?? "", rules[`max ${label}`] ?? ""];
+      if (rules[`kept ${label}`] && job() === "match") give("reserves", `${name}:${label}=${percent(rules[`kept ${label}`])}`);
       if (ends.some(Boolean)) give("quotas", `${name}:${label}=${ends.join("..")}`);
     }
   }
