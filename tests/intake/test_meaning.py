@@ -60,7 +60,15 @@ def test_a_rank_is_known_by_its_name(select, name):
         select([["id", name], ["a", 12], ["b", 40]], "--id id --seats 1 --outcomes", name)
 
 
-@pytest.mark.parametrize("values", ["3 1 2 7 5 4 6", "1 2 2 4 5 6 7 8", "1 2.5 2.5 4 5 6 7 8"])
+@pytest.mark.parametrize(
+    "values",
+    [
+        "3 1 2 7 5 4 6",
+        "1 2 2 4 5 6 7 8",
+        "1 2.5 2.5 4 5 6 7 8",
+        " ".join(str(rank) for rank in range(1, 26) if rank % 9),
+    ],
+)
 def test_a_rank_is_known_by_its_values(select, values):
     with pytest.raises(MeritError, match="as ranks do"):
         select([["id", "x"], *enumerate(values.split())], "--id id --outcomes x --seats 1")
@@ -160,6 +168,30 @@ def test_people_whose_names_look_like_summaries_pass(select):
         ["Min", 6],
     ]
     assert select(rows, "--id id --outcomes x --seats 1").summary["warnings"] == []
+
+
+def test_percentages_on_a_scale_to_100_would_count_for_nothing(select):
+    rows, options = (
+        table("id,x,y a,90%,4 b,50%,5"),
+        "--id id --outcomes x,y --seats 1 --utility sum --scale y=0..10",
+    )
+    with pytest.raises(MeritError, match="--scale 'x=0..1'"):
+        select(rows, options, "--scale x=0..100")
+    assert select(rows, options, "--scale x=0%..100%").chosen == {"a"}
+
+
+def test_requirements_on_free_text_and_on_a_label_that_nobody_has(select):
+    rows = [
+        ["id", "x", "essay", "land"],
+        ["a", 9, "", "Korea, South"],
+        ["b", 5, "Colour", "Korea, South"],
+        ["c", 7, "Color", "Peru"],
+    ]
+    options = "--id id --outcomes x --seats 1 --require essay=*"
+    assert select(rows, options, "--require 'land=Korea, South'").chosen == {"b"}
+    with pytest.raises(MeritError, match="Nobody has 'Chad'.*--as-is"):
+        select(rows, options, "--require land!=Chad")
+    assert select(rows, options, "--require land!=Chad --as-is land").chosen == {"c"}
 
 
 def test_a_second_row_for_one_person(select):

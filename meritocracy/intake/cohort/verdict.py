@@ -107,7 +107,8 @@ def _of_selection(summary: Summary, settings: Settings) -> list[str]:
         sentences.append(f"The committee's override put {listing(moves, len(moves), 10)}. It cost {cost}.")
     if summary.selected:
         means = [
-            f"{own.name} {amount(own.cohort_mean)} (all applicants {amount(own.pool_mean)})"
+            f"{own.name} {amount(own.cohort_mean)} (all {'eligible' if summary.ineligible else 'applicants'} "
+            f"{amount(own.pool_mean)})"
             for own in summary.outcomes
         ]
         sentences.append(f"Its averages are {listing(means, len(means))}.")

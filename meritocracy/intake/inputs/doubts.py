@@ -56,11 +56,19 @@ def doubt_direction(
 
 
 def doubt_values(sheet: Sheet, name: str, columns: dict[str, np.ndarray], needed: np.ndarray) -> None:
-    """Warn of values far from all the others, unless a scale has vouched for them."""
+    """Warn of values far from all the others. A scale vouches for them, unless it is in another unit."""
     request = sheet.request
-    if fold(name) in request.scales or request.is_meant(name):
+    if request.is_meant(name):
         return
     cells = np.where(needed[sheet.person], list(columns.values()), np.nan)
+    if scale := request.scales.get(fold(name)):
+        if scale[1] >= 50 and 0 < np.nan_to_num(np.abs(cells)).max() <= 1:
+            sheet.problems.add(
+                f"{sheet.table.path}: no value of {name!r} is above 1, but its scale runs to {scale[1]:g}. A "
+                f"cell such as 85% is 0.85, so use --scale '{name}=0..1'. If the values are meant, add "
+                f"--as-is '{name}'."
+            )
+        return
     far = _far_out(cells)
     if request.is_reversed(name) and 0 < np.sum(cells == 0) <= np.sum(cells >= 1) / 4:
         far |= (cells == 0) & ~np.any(
@@ -91,10 +99,17 @@ def _ranked(values: np.ndarray) -> int:
     first = last - counts + 1
     shared = ((first <= places) & (places <= last)).all() and 2 * len(places) > counts.sum()
     dense = len(places) > max(20, 0.7 * counts.sum()) and (places == np.arange(1, len(places) + 1)).all()
+    # Some have left since the ranking, and nobody shares a place.
+    thinned = (
+        len(places) == counts.sum() >= 20
+        and (places % 1 == 0).all()
+        and places[0] >= 1
+        and places[-1] <= 1.25 * len(places)
+    )
     ties_alike = any(
         (places == ranks).all() for ranks in (first, last, (first + last) // 2, (first + last) / 2)
     )
-    return len(places) if (shared and ties_alike) or dense else 0
+    return len(places) if (shared and ties_alike) or dense or thinned else 0
 
 
 def _each_reviewer_ranks(reviews: Reviews, outcome: int) -> bool:

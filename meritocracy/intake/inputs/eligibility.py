@@ -6,6 +6,7 @@ from contextlib import suppress
 import numpy as np
 
 from meritocracy.errors import MeritError
+from meritocracy.intake.inputs.groups import Grouping
 from meritocracy.intake.inputs.labels import read_labels
 from meritocracy.intake.inputs.sheet import Sheet
 from meritocracy.intake.inputs.syntax import Requirement, as_number, parse_number, split_list
@@ -54,14 +55,26 @@ class Eligibility:
             if not faulty.any():
                 self._require_of_numbers(own, values)
             return
-        grouping = read_labels(self._sheet, own.column, self.competing)
-        found = grouping.cells != ""
-        if own.value != ANY_VALUE:
-            labels = split_list(own.value)
-            with suppress(MeritError):  # One label may hold a comma.
-                labels = [own.value] if grouping.find(own.value) else labels
-            found = np.any([grouping.members(label) for label in labels], axis=0)
-        self._fail(own, ~found if own.sign == "=" else found, grouping.cells)
+        if own.value == ANY_VALUE:
+            cells = self._sheet.table.labels(own.column, self._sheet.request.label_map(own.column))
+            cells = self._sheet.one_each(own.column, cells, cells == "")
+            found = cells != ""
+        else:
+            grouping = read_labels(self._sheet, own.column, self.competing)
+            cells, found = grouping.cells, self._having(grouping, own.value)
+        self._fail(own, ~found if own.sign == "=" else found, cells)
+
+    def _having(self, grouping: Grouping, value: str) -> np.ndarray:
+        with suppress(MeritError):  # One label may hold a comma.
+            return grouping.members(value)
+        found = np.zeros(len(self.unmet), bool)
+        for label in split_list(value):
+            try:
+                found |= grouping.members(label)
+            except MeritError as error:
+                if not self._sheet.request.is_meant(grouping.column):
+                    raise MeritError(f"{error} If that is meant, add --as-is '{grouping.column}'.") from None
+        return found
 
     def _require_of_numbers(self, own: Requirement, values: np.ndarray) -> None:
         missing, fails = np.isnan(values), fails_on(own, values)

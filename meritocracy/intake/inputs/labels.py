@@ -99,6 +99,7 @@ def _list_mark(sheet: Sheet, column: str, cells: np.ndarray, ruled: list[str]) -
             text for text, parts in joined.items() if all(own in whole or uses[own] > 1 for own in parts)
         ]
         lists += [text for text, parts in joined.items() if any(named_in(own, ruled) for own in parts)]
+        lists = [text for text in lists if not named_in(text, ruled)]
         (sheet.refuse_rows if ruled else sheet.table.warn)(
             column,
             np.isin(cells, lists) if lists else np.zeros(len(cells), bool),
