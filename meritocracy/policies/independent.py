@@ -144,8 +144,9 @@ class DeterministicThreshold(Deterministic):
 
 
 def logistic(x: Floats) -> Floats:
-    small = np.exp(-np.abs(x))
-    return np.where(x >= 0, 1, small) / (1 + small)
+    from scipy.special import expit  # Here, since importing SciPy would slow the start of every command.
+
+    return expit(x)
 
 
 def as_policy(policy: Policy | ArrayLike, n: int) -> Policy:
