@@ -197,8 +197,8 @@ def _search_warnings(pool: Pool, best: Best) -> list[str]:
         warnings.append("Time ran out before the weighted total's choice was known. Raise --time-limit.")
     if proof.optimal and not proof.ties_settled and pool.everyone.decision is None:
         warnings.append(
-            "The tie was not fully settled: there were too many equally good cohorts to compare, so the lot "
-            "may favour another one."
+            "There were too many near-equal cohorts to compare them all. If some are exactly as good as this "
+            "one, that tie was not fully settled by the lot."
         )
     if (filling := best.filling) and not proof.note:
         size, wanted = proof.selected.sum(), best.without_all.selected.sum()
