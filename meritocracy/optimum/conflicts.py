@@ -26,7 +26,20 @@ _DIGITS = 4
 
 
 class InfeasibleError(MeritError):
-    """No set keeps all the rules. `conflict` names some that clash; any one of `remedies` would do."""
+    """No set keeps all the rules.
+
+    Args:
+        message: What is wrong, in words.
+        conflict: The names of some rules that clash.
+        remedies: Changes, any one of which would do.
+
+    >>> from meritocracy import Include, Linear, select
+    >>> try:
+    ...     select(Linear([[1], [2]]), seats=1, constraints=[Include([True, True], "both")])
+    ... except InfeasibleError as error:
+    ...     error.conflict
+    ('seats', 'both')
+    """
 
     def __init__(self, message: str, conflict: Sequence[str] = (), remedies: Sequence[str] = ()) -> None:
         super().__init__(message)

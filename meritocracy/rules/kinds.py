@@ -15,7 +15,14 @@ _MOST_DECIMALS = 4
 class Parity(Rule):
     """The highest and lowest selection rates among the groups differ by at most `eps`.
 
-    Given `among` (N booleans), only those applicants count. The others are in no group, whatever their label.
+    Args:
+        groups: N labels.
+        eps: The widest gap, from 0 to 1.
+        name: What messages call the rule.
+        among: N booleans. Only these applicants count; the others are in no group, whatever their label.
+
+    >>> Parity(["a", "a", "b", "b"], 0.25).holds([True, True, True, False])
+    False
     """
 
     def __init__(
@@ -34,7 +41,17 @@ class Parity(Rule):
 
 
 class Quota(Rule):
-    """At least `minimum` and at most `maximum` of the `members` (N booleans) are selected."""
+    """At least `minimum` and at most `maximum` of the `members` are selected.
+
+    Args:
+        members: N booleans.
+        minimum: The fewest, if there is such a limit.
+        maximum: The most, if there is such a limit.
+        name: What messages call the rule.
+
+    >>> Quota([True, True, False], maximum=1).holds([True, False, True])
+    True
+    """
 
     def __init__(
         self,
@@ -60,7 +77,15 @@ class Quota(Rule):
 
 
 class Include(Quota):
-    """All of the `members` (N booleans) are selected."""
+    """All of the `members` are selected.
+
+    Args:
+        members: N booleans.
+        name: What messages call the rule.
+
+    >>> Include([True, False]).holds([True, True])
+    True
+    """
 
     def __init__(self, members: ArrayLike, name: str | None = None) -> None:
         count = int(booleans(members, "members", "N").sum())
@@ -71,7 +96,15 @@ class Include(Quota):
 
 
 class Exclude(Quota):
-    """None of the `members` (N booleans) is selected."""
+    """None of the `members` is selected.
+
+    Args:
+        members: N booleans.
+        name: What messages call the rule.
+
+    >>> Exclude([True, False]).holds([True, True])
+    False
+    """
 
     def __init__(self, members: ArrayLike, name: str | None = None) -> None:
         count = int(booleans(members, "members", "N").sum())
