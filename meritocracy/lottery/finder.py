@@ -5,10 +5,12 @@ from functools import cached_property
 import numpy as np
 
 from meritocracy.lottery.kinds import Kinds
+from meritocracy.lottery.mending import mended
 from meritocracy.lottery.programme import Programme
 from meritocracy.utilities.checks import Floats, Integers
 
-_MOST_ROUNDINGS = 150
+_MOST_ROUNDINGS, _MEND_EVERY = 150, 4
+_FEW_KINDS = 40  # Among these there is seldom anyone to exchange with.
 
 
 class Finder:
@@ -22,17 +24,27 @@ class Finder:
         return self._kinds.programme(integer=True)
 
     def good(self, gains: Floats, lower: Floats, upper: Floats, deadline: float) -> Integers | None:
-        """Rounds one count at a time, and solves the linear programme again. It may miss a cohort."""
+        """Rounds one count at a time, and solves the linear programme again, until exchanges do the rest.
+
+        It may miss a cohort.
+        """
+        box = lower, upper
         lower, upper, linear = lower.copy(), upper.copy(), self._linear
         linear.aim(gains, lower, upper)
         values = linear.solve(deadline).values
-        for _ in range(_MOST_ROUNDINGS):
+        for rounded in range(_MOST_ROUNDINGS):
             if values is None:
                 break
             counts = values[: self._kinds.count]
             fractions = np.where(np.abs(counts - np.rint(counts)) > 1e-7, counts % 1, 0)
             if not fractions.any():
                 return self._checked(values)
+            if len(counts) > _FEW_KINDS and not rounded % _MEND_EVERY:
+                nearly = np.floor(counts + 1e-7).astype(np.intp)
+                nearly[np.argsort(-fractions)[: round(fractions.sum())]] += 1
+                found = mended(self._kinds, nearly, gains, *box)
+                if found is not None and self._kinds.keeps(found):
+                    return found
             kind = int(fractions.argmax())
             below = np.floor(counts[kind])
             for ends in (below + 1, upper[kind]), (lower[kind], below):

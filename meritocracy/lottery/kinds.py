@@ -50,6 +50,7 @@ class Kinds:
         self.upper = np.concatenate([self.sizes, highest, np.ones(spreads)])
         self.whole = np.concatenate([np.ones(self.count, bool), counts, np.zeros(spreads, bool)])
         self.of_sums = slice(self.count, self.count + len(lowest))
+        self.signed = (self.sums < 0).sum(axis=1) > 0
         # What one person can change each variable by.
         self.reach = np.ones(len(self.lower))
         self.reach[self.of_sums] = np.where(counts, 1, _MONEY_SCALE)

@@ -11,7 +11,7 @@ from meritocracy.utilities.checks import Booleans, Floats, Integers
 
 _NOTHING = 1e-10
 _LEFT_OVER = 1e-9  # Of the probability.
-_SECONDS_FOR_ONE = 2.0
+_SECONDS_FOR_ONE = 5.0
 
 
 class Mixture(NamedTuple):

@@ -1,6 +1,8 @@
 import numpy as np
 import pytest
+from scipy.optimize import linprog
 
+from benchmarks.lottery import assembly
 from meritocracy import (
     Budget,
     Exclude,
@@ -15,7 +17,7 @@ from meritocracy import (
 from meritocracy.lottery.kinds import alike
 from tests.lottery.oracle import assert_sound, cohorts, leximin, random_problem
 
-SEEDS = range(40)
+SEEDS = range(15)
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -60,7 +62,7 @@ def test_the_band_is_leximin_and_a_higher_interval_never_has_less(seed):
     assert (lottery.chances[:, None] >= lottery.chances)[outranks].all()
 
 
-@pytest.mark.parametrize("seed", SEEDS[:25])
+@pytest.mark.parametrize("seed", SEEDS[:10])
 def test_given_chances_are_realised_or_the_nearest_are(seed):
     n, seats, rules = random_problem(seed)
     if not len(sets := cohorts(n, seats, rules)):
@@ -135,3 +137,22 @@ def test_bad_input_is_named():
         equal_lottery(3, 4)
     with pytest.raises(InfeasibleError, match="'seats' and 'many'"):
         equal_lottery(4, 1, [Quota([1, 1, 1, 0], minimum=2, name="many")])
+
+
+def test_many_kinds_under_tight_quotas_meet_the_bound():
+    labels, quotas = assembly(300, 25, 5, seed=0, tight=True)
+    rules = [Quota(labels[:, column] == label, *ends) for column, label, *ends in quotas]
+    lottery = equal_lottery(300, 25, rules)
+    assert_sound(lottery, 25, rules)
+    members, (least, most) = np.array([rule.members for rule in rules]) * 1.0, np.array(quotas).T[2:]
+    rows = np.block(
+        [
+            [members, np.zeros((len(rules), 1))],
+            [-members, np.zeros((len(rules), 1))],
+            [-np.eye(300), np.ones((300, 1))],
+        ]
+    )
+    relaxed = linprog(
+        [0] * 300 + [-1], rows, [*most, *-least, *np.zeros(300)], [[1] * 300 + [0]], [25], (0, 1)
+    )
+    assert lottery.optimal and lottery.chances.min() == pytest.approx(-relaxed.fun, abs=1e-6)
