@@ -12,7 +12,7 @@ from meritocracy import Explicit, LogLinear, MeritError, dev_local, dev_swap, em
 from meritocracy.intake.commands import verify
 from meritocracy.intake.lottery import cohorts
 from tests.commands import merit
-from tests.intake.helpers import APPLICANTS, EXAMPLE, HISTORY
+from tests.intake.helpers import APPLICANTS, EXAMPLE, HISTORY, Record
 from tests.tables.forms import save
 
 DATA = Path(__file__).parents[3] / "shared" / "data"
@@ -234,3 +234,17 @@ def test_the_foundations_intervals_give_its_lottery(lottery):
     options = "--id proposal --outcomes expected_rank --lower-is-better expected_rank --interval low50,high50"
     found = lottery(DATA / "snsf_ranks.csv", options, "--seats 106")
     assert (found.summary["certain"], found.summary["in_lottery"]) == (99, 13) and not found.faults()
+
+
+def test_select_marks_what_other_reviewers_could_change(tmp_path):
+    found = Record(tmp_path, "select", REVIEWS, BY_REVIEWS, "--seats 15")
+    marked, scores = (
+        np.array(["other reviewers" in note for note in found["notes"]]),
+        found.numbers("outcome:score"),
+    )
+    assert found.summary["changed_by_other_reviewers"] == marked.sum() and "Reviewers agree" in found.printed
+    assert set(found.numbers("selected")[marked]) == {0, 1}
+    assert scores.min() < scores[marked].min() and scores[marked].max() < scores.max()
+    rows = [["proposal", "reviewer", "score"], *([f"p{n}", "r", n] for n in range(6))]
+    found = Record(tmp_path, "select", rows, BY_REVIEWS, "--seats 2")
+    assert "cannot be estimated" in found.printed and not any(found["notes"])

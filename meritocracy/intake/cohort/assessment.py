@@ -7,6 +7,7 @@ import numpy as np
 
 from meritocracy.intake.clock import Clock
 from meritocracy.intake.cohort.best import Best, find_best
+from meritocracy.intake.cohort.doubts import Doubts, doubts_of
 from meritocracy.intake.cohort.reasons import Reasons, explain
 from meritocracy.intake.cohort.swaps import DecisionSwaps, Swaps, swaps_for
 from meritocracy.intake.inputs.pool import Pool
@@ -37,6 +38,12 @@ class Assessment:
         """Whether it is a budget, and not the seats, that keeps the next applicant out."""
         has_seats = self.pool.seats is None or self.selected.sum() < self.pool.seats
         return has_seats and any(purse.is_total for purse in self.pool.rules.purses)
+
+    @cached_property
+    def doubts(self) -> Doubts | None:
+        if not self.pool.applicants.reviews:
+            return None
+        return doubts_of(self.pool, self.selected, self.swaps.closest.partner)
 
     @cached_property
     def waiting_list(self) -> np.ndarray:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from meritocracy.intake.cohort.assessment import Assessment
+from meritocracy.intake.cohort.doubts import NOTE
 from meritocracy.intake.cohort.swaps import NOBODY
 from meritocracy.intake.inputs.pool import Pool
 from meritocracy.intake.record.checks import INELIGIBLE
@@ -18,6 +19,9 @@ def decision_columns(found: Assessment) -> Columns:
     margins = np.where(np.abs(closest.gain) <= found.swaps.tie, 0, -closest.gain)
     chances = pool.for_everyone(found.chances, 0) if everyone.decision is None else everyone.decision
     changes = pool.for_everyone(np.full(len(applicants), np.nan) if refits is None else refits, np.nan)
+    remarks = {"result changes when the model is refitted": changes > 0}
+    if found.doubts:
+        remarks[NOTE] = pool.for_everyone(found.doubts.people, 0) == 1
     return (
         result_columns(pool, chances, found.reasons.basis, found.reasons.sentence)
         | {
@@ -33,7 +37,7 @@ def decision_columns(found: Assessment) -> Columns:
             "probability": Numbers(chances, 12),
             "in_best": Numbers(pool.for_everyone(found.best.selected, 0)),
             "refit_changes": Numbers(changes),
-            "notes": notes_on(everyone, {"result changes when the model is refitted": changes > 0}),
+            "notes": notes_on(everyone, remarks),
         }
         | values_used(everyone, pool.settings)
     )

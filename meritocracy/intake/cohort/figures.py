@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 from meritocracy.intake.inputs.accuracy import ModelSummary
+from meritocracy.intake.inputs.uncertainty import Agreement
 from meritocracy.intake.record.record import Figures
 
 
@@ -175,4 +176,7 @@ class Summary(RateSummary):
     ties_settled: bool = True
     weighted_total: WeightedTotal | None = None
     reviews: ReviewCounts | None = None
+    agreement: Agreement | None = None
+    agreement_unknown: str | None = None
+    changed_by_other_reviewers: int | None = None
     override: OverridePrice | None = None

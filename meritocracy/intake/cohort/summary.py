@@ -63,7 +63,7 @@ def summarise(found: Assessment, bases: list[str]) -> figures.Summary:
         dev_swap(u, chances),
         expected_utility(u, best.selected),
     )
-    changes = best.refit_changes
+    changes, doubts = best.refit_changes, found.doubts
     return figures.Summary(
         **vars(summarise_rates(pool, chances, bases, best)),
         utility=expected_utility(u, chances),
@@ -104,6 +104,9 @@ def summarise(found: Assessment, bases: list[str]) -> figures.Summary:
         weighted_total=_weighted_total(pool, best),
         override=_override(found),
         reviews=_review_counts(applicants),
+        agreement=doubts.agreement if doubts else None,
+        agreement_unknown=doubts.unknown if doubts else None,
+        changed_by_other_reviewers=int(doubts.people.sum()) if doubts and doubts.agreement else None,
         changed_on_refit=None if changes is None else int(np.count_nonzero(changes)),
         refits=len(best.refits),
         model=applicants.history.summary if applicants.history else None,

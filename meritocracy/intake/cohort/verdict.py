@@ -172,6 +172,15 @@ def _of_outcomes(summary: Summary, settings: Settings) -> list[str]:
     if own := summary.reviews:
         each = count(own.most, "review") if own.fewest == own.most else f"{own.fewest} to {own.most} reviews"
         sentences.append(f"Each applicant's score is the mean of {each}.")
+    if summary.agreement:
+        sentences.append(summary.agreement.sentence)
+    if summary.agreement_unknown:
+        sentences.append(summary.agreement_unknown)
+    if changed := summary.changed_by_other_reviewers:
+        sentences.append(
+            f"Other reviewers could well change {count(changed, 'result')}; the notes say which. "
+            "merit lottery leaves such cases to chance."
+        )
     if (total := summary.weighted_total) and summary.best_selected:
         plain = " of the scores as they stand" if len(settings.scales) < len(settings.outcomes) else ""
         rival = f"weighted total{plain} (--utility sum)"

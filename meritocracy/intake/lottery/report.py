@@ -137,8 +137,9 @@ def _the_chances(summary: Summary, chances: np.ndarray) -> list[str]:
 def _the_cost(cost: Cost, summary: Summary, settings: Settings) -> list[str]:
     if cost.best_utility is None:
         return ["No time was left to compare with the best cohort. Raise --time-limit for that."]
+    size = f"{summary.expected_selected:,.1f}".removesuffix(".0")
     told = (
-        f"On average {cost.shared_with_best:,.1f} of the {summary.expected_selected:,.6g} selected are in "
+        f"On average {cost.shared_with_best:,.1f} of the {size} selected are in "
         f"the best cohort{'' if cost.best_is_proved else ' found'} by the scores as they stand."
     )
     if cost.utility is not None and (loss := cost.best_utility - cost.utility) > 1e-9:
@@ -148,6 +149,8 @@ def _the_cost(cost: Cost, summary: Summary, settings: Settings) -> list[str]:
             else f"as much as {as_share(loss, settings)} of every outcome"
         )
         told += f" Against it, the lottery costs {size}."
+        if settings.budgets:
+            told += " That cohort favours those who ask for less, whereas the line goes by score alone."
     return [told]
 
 
