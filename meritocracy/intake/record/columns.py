@@ -1,7 +1,6 @@
 """A record's tables: text for every cell, written so that no spreadsheet runs it."""
 
 import csv
-import io
 from pathlib import Path
 
 import numpy as np
@@ -56,18 +55,21 @@ def notes_on(applicants: Applicants, remarks: dict[str, np.ndarray]) -> list[str
 
 def as_csv(columns: Columns) -> bytes:
     """Excel runs cells that start like formulas, and garbles accents unless there is a byte-order mark."""
-    file = io.StringIO()
-    writer = csv.writer(file)
-    writer.writerow(columns)
-    guarded = (
-        cells
-        if isinstance(cells, Numbers)
-        else [f"'{cell}" if cell.startswith(_FORMULA_STARTS) else cell for cell in cells]
-        for cells in columns.values()
-    )
-    writer.writerows(zip(*guarded, strict=True))
-    text = file.getvalue()
+    # The csv module looks at every character, which takes seconds on a large record.
+    bodies = (cells if isinstance(cells, Numbers) else _guarded(cells) for cells in columns.values())
+    lines = [",".join(map(_quoted, columns)), *map(",".join, zip(*bodies, strict=True))]
+    text = "\r\n".join(line or '""' for line in lines) + "\r\n"
     return text.encode("ascii" if text.isascii() else "utf-8-sig")
+
+
+def _guarded(cells: list[str]) -> list[str]:
+    written = {cell: _quoted(f"'{cell}" if cell.startswith(_FORMULA_STARTS) else cell) for cell in set(cells)}
+    return list(map(written.__getitem__, cells))
+
+
+def _quoted(cell: str) -> str:
+    is_plain = not ("," in cell or '"' in cell or "\n" in cell or "\r" in cell)
+    return cell if is_plain else '"' + cell.replace('"', '""') + '"'
 
 
 class Recorded:
