@@ -42,6 +42,7 @@ stages:
       - data/work/applicants.parquet: {push: false}
       - data/work/admitted.parquet: {push: false}
       - data/work/outcomes.parquet: {push: false}
+      - data/work/years.parquet: {push: false}
       - data/work/roles.json: {push: false}
       - results/source.json
       - results/cleaning.csv
@@ -76,6 +77,8 @@ stages:
     deps:
       - .merit/code/generate
       - data/work/generator
+      - data/work/applicants.parquet
+      - data/work/outcomes.parquet
       - data/work/roles.json
       - data/work/outcome_model.json
       - data/work/residuals.parquet
@@ -85,6 +88,8 @@ stages:
     outs:
       - data/work/pools.parquet: {push: false}
       - data/work/predicted_outcomes.parquet: {push: false}
+      - data/work/possible_outcomes.parquet: {push: false}
+      - data/work/blind_outcomes.parquet: {push: false}
       - data/work/true_outcomes.parquet: {push: false}
       - results/decision_maker.csv
 
@@ -99,6 +104,7 @@ stages:
         - data/work/admission_model.json
         - data/work/pools.parquet
         - data/work/predicted_outcomes.parquet
+        - data/work/possible_outcomes.parquet
       params: [seed, selection, scenarios, optimiser]
       outs:
         - data/work/policies/${item}.parquet: {push: false}
@@ -111,10 +117,11 @@ stages:
       - data/work/admission_model.json
       - data/work/pools.parquet
       - data/work/predicted_outcomes.parquet
+      - data/work/possible_outcomes.parquet
       - data/work/true_outcomes.parquet
       - data/work/policies
       - results/source.json
-    params: [seed, selection, scenarios, algorithms, source]
+    params: [seed, selection, scenarios, algorithms, optimiser, source]
     outs: [results/metrics.csv, results/learning_curves.csv, results/formulas.csv]
     metrics: [results/summary]
 
@@ -129,6 +136,7 @@ stages:
     deps:
       - .merit/code/backtest
       - .merit/code/algorithms
+      - data/work/years.parquet
       - data/work/applicants.parquet
       - data/work/outcomes.parquet
       - data/work/roles.json
@@ -146,6 +154,8 @@ stages:
       - data/work/admission_model.json
       - data/work/pools.parquet
       - data/work/predicted_outcomes.parquet
+      - data/work/possible_outcomes.parquet
+      - data/work/blind_outcomes.parquet
       - data/work/true_outcomes.parquet
       - results/source.json
     params: [seed, selection.cost, selection.floor, scenarios, optimiser, frontier, source]
@@ -154,8 +164,73 @@ stages:
   claims:
     cmd: python -m stages.claims
     deps: [.merit/code/claims, results/metrics.csv, results/decision_maker.csv, results/source.json]
-    params: [scenarios, claims]
+    params: [scenarios, claims, simulation]
     outs: [results/claims.csv]
+
+  ranking:
+    cmd: python -m stages.ranking
+    deps:
+      - .merit/code/ranking
+      - data/work/applicants.parquet
+      - data/work/outcomes.parquet
+      - data/work/years.parquet
+      - data/work/roles.json
+      - data/work/admission_model.json
+      - results/source.json
+    params: [seed, source, simulation.pool_size, selection, backtest, claims]
+    outs: [results/ranking.csv, results/ranking_map.csv]
+
+  alone:
+    cmd: python -m stages.alone
+    deps:
+      - .merit/code/alone
+      - data/work/applicants.parquet
+      - data/work/outcomes.parquet
+      - data/work/years.parquet
+      - data/work/roles.json
+      - data/work/admission_model.json
+      - results/source.json
+    params: [seed, source, simulation.pool_size, selection, backtest, claims, optimiser]
+    outs: [results/alone.csv]
+
+  matching:
+    cmd: python -m stages.matching
+    deps:
+      - .merit/code/matching
+      - data/work/applicants.parquet
+      - data/work/outcomes.parquet
+      - data/work/years.parquet
+      - data/work/roles.json
+      - data/work/admission_model.json
+      - results/source.json
+    params: [seed, source, simulation.pool_size, selection, backtest, claims, scenarios]
+    outs: [results/matching.csv]
+
+  lottery:
+    cmd: python -m stages.lottery
+    deps:
+      - .merit/code/lottery
+      - data/work/applicants.parquet
+      - data/work/outcomes.parquet
+      - data/work/years.parquet
+      - data/work/roles.json
+      - data/work/admission_model.json
+      - results/source.json
+    params: [seed, source, simulation.pool_size, selection, backtest, claims]
+    outs: [results/lottery.csv]
+
+  sensitivity:
+    cmd: python -m stages.sensitivity
+    deps:
+      - .merit/code/sensitivity
+      - data/work/applicants.parquet
+      - data/work/outcomes.parquet
+      - data/work/years.parquet
+      - data/work/roles.json
+      - data/work/admission_model.json
+      - results/source.json
+    params: [seed, source, simulation.pool_size, selection, backtest, claims, scenarios, optimiser]
+    outs: [results/sensitivity.csv]
 
   report:
     cmd: python -m stages.report
@@ -177,6 +252,12 @@ stages:
       - results/backtest.csv
       - results/frontier.csv
       - results/claims.csv
+      - results/ranking.csv
+      - results/ranking_map.csv
+      - results/alone.csv
+      - results/matching.csv
+      - results/lottery.csv
+      - results/sensitivity.csv
     outs: [results/report.html]
     metrics: [results/headline.json]
     plots:

@@ -70,6 +70,7 @@ simulation:
   past_admits: 5000
   pool_size: 200
   outcome_noise: false # true adds the outcome model's residuals to true outcomes
+  truth: linear # the paper's clipped regression; logistic and forest stay in range without clipping
 
 selection:
   cost: 0.05
@@ -98,6 +99,9 @@ optimiser:
   updates: 250
   step: 1.0
   decay: 0.9
+  outcomes: means # or distribution, which marginalises over uncertain outcomes (the paper's equation 1)
+  threshold_scores: scaled # from 0 to 1, as in the paper; or raw
+  negative_points: false # true lets `points` take points away for a higher score
 
 backtest:
   pools: 10
@@ -111,6 +115,12 @@ claims:
   confidence: 0.95
   # The paper says "small" and "much lower" without numbers. Up to these margins counts as small.
   margins: {utility: 0.02, dev_swap: 0.5, dev_local: 0.05}
+  questions: # our own, asked of the source's students
+    pools: 10
+    seats: [5, 10, 25] # where a set is compared with ranking
+    past_pools: 4 # that a points formula or role quotas are fitted on
+    programmes: 4 # in the made-up market
+    review_noise: 1.0 # of one made-up review, in standard deviations of the applicants' real totals
 
 own: {} # any settings of your own stages
 

@@ -16,7 +16,7 @@ import meritocracy
 from meritocracy.errors import MeritError
 from meritocracy.files import read_json
 from meritocracy.study import paths
-from meritocracy.study.analysis.terms import FAILS, HEADLINE, HOLDS, UNSURE
+from meritocracy.study.analysis.terms import FAILS, HEADLINE, HOLDS, QUESTIONS, UNSURE, VOID
 from meritocracy.study.params import flatten
 from meritocracy.study.report.results import Results
 
@@ -133,10 +133,22 @@ def study_metrics(results: Results) -> dict[str, float]:
     metrics["fidelity/poor_checks"] = results.fidelity["poor"].sum()
     for check, worst in results.fidelity.groupby("check")["value"].max().dropna().items():
         metrics[f"fidelity/worst_{check.replace(' ', '_')}"] = worst
-    for verdict in [HOLDS, FAILS, UNSURE]:
+    for verdict in [HOLDS, FAILS, UNSURE, VOID]:
         metrics[f"claims/{verdict.replace(' ', '_')}"] = (results.claims["verdict"] == verdict).sum()
     for row in results.means().to_dict("records"):
         metrics |= {f"{row['scenario']}/{row['algorithm']}/{name}": row[name] for name in HEADLINE}
+    return metrics | question_metrics(results)
+
+
+def question_metrics(results: Results) -> dict[str, float]:
+    """Each mean, and for a verdict 1 if it holds, -1 if it does not, and 0 if we cannot tell."""
+    metrics, signs = {}, {HOLDS: 1, FAILS: -1, UNSURE: 0}
+    for question in QUESTIONS:
+        for row in getattr(results, question).itertuples():
+            case = re.sub(r"\W+", "_", row.case)[:100]
+            metrics[f"questions/{question}/{case}/{row.measure}"] = row.mean
+            if row.verdict in signs:
+                metrics[f"questions/{question}/{case}/{row.measure}_verdict"] = signs[row.verdict]
     return metrics
 
 

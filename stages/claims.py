@@ -9,8 +9,8 @@ from stages.outputs import write_result
 
 
 def claims(settings: Settings) -> None:
-    r_squared = read_frame(paths.DECISION_MAKER_FIT)["r2"]
-    write_result(paths.CLAIMS, judge_claims(read_frame(paths.METRICS), r_squared, settings))
+    fit = read_frame(paths.DECISION_MAKER_FIT)
+    write_result(paths.CLAIMS, judge_claims(read_frame(paths.METRICS), fit, settings))
 
 
 if __name__ == "__main__":

@@ -20,6 +20,7 @@ def clean(settings: Settings) -> None:
         paths.ADMITTED, pd.DataFrame() if dataset.admitted is None else dataset.admitted.to_frame("admitted")
     )
     write_frame(paths.OUTCOMES, dataset.outcomes)
+    write_frame(paths.YEARS, pd.DataFrame() if dataset.years is None else dataset.years.to_frame("year"))
     write_json(paths.ROLES, {"features": dataset.features, "scores": dataset.scores})
 
     fingerprints = b"".join(

@@ -6,19 +6,23 @@ import pandas as pd
 
 from meritocracy.study import paths
 from meritocracy.study.analysis.frontier import frontier_rows
+from meritocracy.study.frames import read_frame
 from meritocracy.study.settings import Settings
 from meritocracy.study.stage import run_stage
-from stages.inputs import decision_maker, repeats
+from stages.inputs import decision_maker, forecasts, repeats
 from stages.outputs import write_result
 
 
 def frontier(settings: Settings) -> None:
     warnings.filterwarnings("ignore", "Only the empty set")  # expected at ε = 0, and the report says so
-    maker = decision_maker(settings)
+    maker, blind = decision_maker(settings), read_frame(paths.BLIND)
     rows: list[dict] = []
-    for repeat, (pool, predicted, true) in enumerate(repeats(paths.POOLS, paths.PREDICTED, paths.TRUE)):
+    for repeat, ((pool, predicted), (true,)) in enumerate(
+        zip(forecasts(settings), repeats(paths.TRUE), strict=True)
+    ):
         print(f"Repeat {repeat + 1} of {settings.simulation.repeats}", flush=True)
-        rows.extend(frontier_rows(maker, pool, predicted, true, repeat))
+        without = {} if blind.empty else dict(list(blind.loc[repeat].groupby(level="without")))
+        rows.extend(frontier_rows(maker, pool, predicted, without, true, repeat))
     write_result(paths.FRONTIER, pd.DataFrame(rows))
 
 

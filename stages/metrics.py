@@ -10,7 +10,7 @@ from meritocracy.study.frames import read_frame
 from meritocracy.study.optimising import best_set
 from meritocracy.study.settings import Settings
 from meritocracy.study.stage import run_stage
-from stages.inputs import decision_maker, repeats
+from stages.inputs import decision_maker, forecasts, repeats
 from stages.outputs import write_result
 
 KEYS = ["scenario", "algorithm", "repeat"]
@@ -21,16 +21,20 @@ def metrics(settings: Settings) -> None:
         read_frame(paths.POLICIES / f"{name}.parquet").assign(algorithm=name) for name in settings.algorithms
     )
     chosen = policies.set_index(KEYS)["probabilities"].to_dict()
-    maker, pools, rows = decision_maker(settings), repeats(paths.POOLS, paths.PREDICTED, paths.TRUE), []
+    maker, rows = decision_maker(settings), []
+    pools = list(zip(forecasts(settings), repeats(paths.TRUE), strict=True))
+    free = next((name for name, columns in settings.scenarios.items() if not columns), None)
     for scenario, parity in settings.scenarios.items():
         groups = parity or settings.source.groups[:1]
-        for repeat, (pool, predicted, true) in enumerate(pools):
+        for repeat, ((pool, predicted), (true,)) in enumerate(pools):
             problem = maker.problem(pool, predicted, repeat, parity)
             for outcomes, u in [("true", utility_of(true, settings)), ("predicted", problem.utility)]:
                 best = best_set(problem, u)
                 for name in settings.algorithms:
                     row = {"scenario": scenario, "algorithm": name, "repeat": repeat, "outcomes": outcomes}
-                    rows.append(row | measure(u, chosen[scenario, name, repeat], best, pool, groups))
+                    row |= measure(u, chosen[scenario, name, repeat], best, pool, groups)
+                    unasked = free is not None and problem.allows(chosen[free, name, repeat])
+                    rows.append(row | {"binds": int(not unasked)})
     table = pd.DataFrame(rows)
     write_result(paths.METRICS, table)
     source = read_json(paths.SOURCE)["label"]

@@ -6,11 +6,11 @@ from meritocracy.study import algorithms, paths
 from meritocracy.study.frames import write_frame
 from meritocracy.study.settings import Settings
 from meritocracy.study.stage import run_stage
-from stages.inputs import decision_maker, repeats
+from stages.inputs import decision_maker, forecasts
 
 
 def optimise(settings: Settings, algorithm: str) -> None:
-    maker, pools, rows = decision_maker(settings), repeats(paths.POOLS, paths.PREDICTED), []
+    maker, pools, rows = decision_maker(settings), forecasts(settings), []
     for scenario, parity in settings.scenarios.items():
         print(f"{algorithm}: {scenario}", flush=True)
         for repeat, (pool, predicted) in enumerate(pools):

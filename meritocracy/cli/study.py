@@ -44,10 +44,14 @@ def _hand_over(folder: Path, verb: str, **arguments: object) -> NoReturn:
 @commands.command()
 def init(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="A new or empty folder, or a study.")],
-    dataset: Annotated[str | None, typer.Option(help="nsd (the default), saber or portalegre.")] = None,
+    dataset: Annotated[
+        str | None, typer.Option(help="nsd (the default), saber, portalegre or baseball.")
+    ] = None,
     data: Annotated[
         Path | None,
-        typer.Option(help="The data file. For nsd, a folder with applications.* and exams.*, or none."),
+        typer.Option(
+            help="The data file, except for baseball. For nsd, a folder with applications.* and exams.*."
+        ),
     ] = None,
 ) -> None:
     """Make a study folder, or bring an existing study up to date."""
@@ -64,7 +68,8 @@ def init(
         print(f"{folder} is a study, and is up to date with this installation.")
         return
     create_study(folder, dataset or "nsd", data)
-    print(f"Made a study in {folder}{'' if data else ', on made-up data'}. There, run `dvc repro`.")
+    made_up = data is None and dataset in (None, "nsd")
+    print(f"Made a study in {folder}{', on made-up data' if made_up else ''}. There, run `dvc repro`.")
 
 
 @commands.command()

@@ -1,5 +1,7 @@
 """The library's optimisers, run on a problem of the study with its settings and its random streams."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from meritocracy.errors import MeritError
@@ -13,6 +15,14 @@ from meritocracy.optimum import select
 from meritocracy.utilities import LogLinear
 
 CURVE_INTERVAL = 10
+
+
+@dataclass(frozen=True)
+class StudyProblem(Problem):
+    """With what only `threshold` and `points` need."""
+
+    score_zeros: np.ndarray | float = 0.0
+    negative_points: bool = False
 
 
 def gradient_choice(problem: Problem, family: Family) -> Choice:
@@ -50,3 +60,28 @@ def best_set(problem: Problem, utility: LogLinear, seats: int | None = None) -> 
             " Use fewer parity columns in a scenario, or a larger selection.epsilon."
         )
     return best.selected
+
+
+def as_shares(outcomes: np.ndarray) -> np.ndarray:
+    """Of each outcome's mean, so that units decide no more in a ranking than they do in the utility."""
+    means = outcomes.mean(axis=0)
+    return outcomes / np.where(means > 0, means, 1)
+
+
+def scaled_totals(outcomes: np.ndarray) -> np.ndarray:
+    return as_shares(outcomes).sum(axis=1)
+
+
+def ranked_set(problem: Problem, u: LogLinear, seats: int | None = None) -> np.ndarray:
+    """The highest totals: `seats` of them, or as many as give the highest utility."""
+    totals = scaled_totals(u.outcomes)
+    ranking = problem.ranking(totals)
+    if seats is None:
+        sums = np.vstack([np.zeros(u.outcomes.shape[1]), np.cumsum(u.outcomes[ranking], axis=0)])
+        seats = int((np.log(u.floor + sums) @ u.weights - u.cost * np.arange(u.n + 1)).argmax())
+    selected = np.zeros(u.n, bool)
+    selected[ranking[:seats]] = True
+    if problem.allows(selected):
+        return selected
+    # The highest total that parity allows in those seats: each group's best, in rank order.
+    return best_set(problem, LogLinear(totals[:, None], cost=0), seats)

@@ -63,6 +63,7 @@ class Simulation(Section):
     past_admits: Annotated[int, Field(ge=20, le=100_000)]
     pool_size: Annotated[int, Field(ge=4, le=20_000)]
     outcome_noise: bool
+    truth: Literal["linear", "logistic", "forest"] = "linear"
 
 
 class Selection(Section):
@@ -77,6 +78,9 @@ class Optimiser(Section):
     updates: Count
     step: Positive
     decay: Annotated[float, Field(gt=0, le=1)]
+    outcomes: Literal["means", "distribution"] = "means"
+    threshold_scores: Literal["scaled", "raw"] = "scaled"
+    negative_points: bool = False
 
 
 class Backtest(Section):
@@ -95,9 +99,19 @@ class Margins(Section):
     dev_local: Positive
 
 
+class Questions(Section):
+    pools: Annotated[int, Field(ge=2, strict=True)] = 10
+    seats: Annotated[list[Count], Field(min_length=1)] = [5, 10, 25]
+    past_pools: Count = 4
+    programmes: Annotated[int, Field(ge=2, le=50, strict=True)] = 4
+    review_noise: Positive = 1.0
+
+
 class Claims(Section):
     confidence: Fraction
     margins: Margins
+    # Not a section of its own: DVC refuses a stage whose section an older params.yaml lacks.
+    questions: Questions = Questions()
 
 
 class Orchestration(Section):

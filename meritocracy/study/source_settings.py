@@ -90,6 +90,8 @@ class TableColumns(Section):
     outcomes: Annotated[dict[str, tuple[float, float]], Field(min_length=1)]
     labels: dict[str, dict[str, float | str | None]] = {}
     admitted: Admitted | None = None
+    year: str | None = None
+    role: str | None = None
 
     @property
     def numbers(self) -> list[str]:
@@ -110,6 +112,9 @@ class TableColumns(Section):
         for name in self.groups:
             if name in self.numbers:
                 raise ValueError(f"group {name!r} is also a number feature; make it a category")
+        if self.role is not None and self.role not in self.categories:
+            hint = suggestion(self.role, self.categories)
+            raise ValueError(f"role {self.role!r} is not a category feature or a group. {hint}")
         for name, (lowest, highest) in self.outcomes.items():
             if name in described:
                 raise ValueError(f"outcome {name!r} is also a feature or group, which would give it away")

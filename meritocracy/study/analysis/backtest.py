@@ -1,71 +1,71 @@
 """Fit on some real students, choose among others, and score the choice on what those really achieved."""
 
+from collections.abc import Callable
+from functools import cache, reduce
+
 import numpy as np
 import pandas as pd
 
 from meritocracy.measures import expected_utility
-from meritocracy.prediction import PLAIN, RIDGE, Model, Regression, categorical_feature, numeric_feature
 from meritocracy.study import algorithms
 from meritocracy.study.analysis.intervals import mean_interval
 from meritocracy.study.analysis.pools import DecisionMaker, utility_of
-from meritocracy.tables import fold
+from meritocracy.study.analysis.trials import Trial
+from meritocracy.utilities import LogLinear
 
 REFERENCE = "top_score"
-PREDICTORS = {"ridge": RIDGE, "plain": PLAIN}
-_STREAM = 1  # keeps these draws apart from the simulator's
+_CIRCLES, _MOST_STARTS = 50, 200
 
 
-def predict(
-    past: pd.DataFrame, outcomes: np.ndarray, pool: pd.DataFrame, regression: Regression
-) -> np.ndarray:
-    """With RIDGE, what `merit select --history` predicts from these columns."""
-    features = [
-        numeric_feature(name, past[name].to_numpy(float), pool[name].to_numpy(float))
-        if pd.api.types.is_numeric_dtype(past[name])
-        else categorical_feature(name, past[name].to_numpy(), pool[name].to_numpy(), fold)
-        for name in past
-    ]
-    # The seed draws folds and refits, and a prediction needs neither.
-    return regression.clip(Model(features, outcomes, seed=0, regression=regression).predict())
+def lottery_of(u: LogLinear, rng: np.random.Generator) -> Callable[[np.ndarray], float]:
+    """For a policy's chances: the utility of drawing by lot exactly as many people as the policy selects.
+
+    The lots are runs of neighbours in shuffled circles. Everyone is in equally many, so little luck is left.
+    """
+    circles = [np.tile(u.outcomes[rng.permutation(u.n)], (2, 1)) for _ in range(_CIRCLES)]
+    sums = np.cumsum(circles, axis=1)
+    starts = np.arange(0, u.n, -(-u.n // _MOST_STARTS))
+
+    @cache
+    def drawing(size: int) -> float:
+        totals = sums[:, starts + size] - sums[:, starts]
+        return float((np.log(u.floor + totals) @ u.weights).mean() - u.cost * size)
+
+    def like(chances: np.ndarray) -> float:
+        sizes = reduce(np.convolve, np.column_stack([1 - chances, chances]))
+        return sum(sizes[size] * drawing(size) for size in np.flatnonzero(sizes > 1e-9).tolist())
+
+    return like
 
 
-def backtest_pool(
-    maker: DecisionMaker, students: pd.DataFrame, features: list[str], actual: np.ndarray, number: int
-) -> pd.DataFrame:
-    """One pool of at most half the students. The regression is fitted on all the others."""
-    settings = maker.settings
-    order = np.random.default_rng([settings.seed, number, _STREAM]).permutation(len(students))
-    inside, outside = np.split(order, [min(settings.simulation.pool_size, len(students) // 2)])
-    pool, achieved = students.iloc[inside], utility_of(actual[inside], settings)
-    regression = PREDICTORS[settings.backtest.predictor]
-    predicted = predict(students[features].iloc[outside], actual[outside], pool, regression)
+def backtest_pool(maker: DecisionMaker, trial: Trial) -> pd.DataFrame:
+    settings, achieved = maker.settings, utility_of(trial.actual, maker.settings)
+    predicted = trial.distribution if settings.optimiser.outcomes == "distribution" else trial.predicted
+    lottery = lottery_of(achieved, maker.problem(trial.pool, predicted, trial.number, []).rng("lottery"))
     rows = []
     for scenario, parity in settings.scenarios.items():
-        problem = maker.problem(pool, predicted, number, parity)
+        problem = maker.problem(trial.pool, predicted, trial.number, parity)
         chosen = {
             name: algorithms.run(name, problem).probabilities
             for name in dict.fromkeys([*settings.algorithms, REFERENCE])
         }
         utilities = {name: expected_utility(achieved, p) for name, p in chosen.items()}
         for name, utility in utilities.items():
-            lottery = expected_utility(achieved, np.full(len(pool), min(chosen[name].mean(), 1)))
             rows.append(
                 {
                     "scenario": scenario,
                     "algorithm": name,
-                    "pool": number,
-                    "pool_size": len(pool),
+                    "pool": trial.number,
+                    "pool_size": len(trial.pool),
                     "utility": utility,
                     "over_top_score": utility - utilities[REFERENCE],
-                    "over_lottery": utility - lottery,
+                    "over_lottery": utility - lottery(chosen[name].astype(float)),
                 }
             )
     return pd.DataFrame(rows)
 
 
-def summarise_backtest(pools: pd.DataFrame, students: int, confidence: float) -> pd.DataFrame:
-    size = pools["pool_size"].iloc[0]
-    overlap = size / (students - size)
+def summarise_backtest(pools: pd.DataFrame, overlap: float, confidence: float) -> pd.DataFrame:
     return pd.DataFrame(
         {"scenario": scenario, "algorithm": algorithm, "measure": measure}
         | mean_interval(rows[measure], confidence, overlap)._asdict()

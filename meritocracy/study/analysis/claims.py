@@ -1,12 +1,13 @@
 """The paper's claims, and our own two questions, as quantities that can be measured in each repeat."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import pandas as pd
 
-from meritocracy.study.settings import Margins
+from meritocracy.study.analysis.terms import ROUNDING
+from meritocracy.study.settings import Margins, Simulation
 
 # (measure, algorithm, scenario, outcomes) -> a value for each repeat; all NaN if that was not run.
 Lookup = Callable[[str, str, str, str], pd.Series]
@@ -25,6 +26,11 @@ class Claim:
     values: pd.Series
     test: Literal["above", "at most"]
     bound: float = 0.0
+    void: str = ""  # why there is nothing to judge
+    below_one: bool = False
+
+    def unless(self, nothing_to_judge: bool, reason: str) -> "Claim":
+        return replace(self, void=reason) if nothing_to_judge and not self.void else self
 
 
 def unconstrained_claims(lookup: Lookup, free: str, margins: Margins) -> Iterator[Claim]:
@@ -54,7 +60,9 @@ def unconstrained_claims(lookup: Lookup, free: str, margins: Margins) -> Iterato
         )
         mostly = of("dev_swap", name) / 2 - of("dev_swap", name, "predicted")
         statement = f"Imperfect predictions explain most of the deviation of {name}"
-        yield Claim(ANALYSIS, free, statement, "Dev_swap: half of true − predicted", mostly, "above")
+        yield Claim(ANALYSIS, free, statement, "Dev_swap: half of true − predicted", mostly, "above").unless(
+            (of("dev_swap", name) <= ROUNDING).all(), "There is no deviation to explain."
+        )
     deviation = of("dev_swap", "optimum", "predicted") + of("dev_local", "optimum", "predicted")
     quantity = "Dev_swap + Dev_local: optimum, on predicted outcomes"
     yield Claim(ANALYSIS, free, "The best set is meritocratic", quantity, deviation, "at most")
@@ -94,15 +102,28 @@ def unconstrained_claims(lookup: Lookup, free: str, margins: Margins) -> Iterato
         "points",
         margins.utility,
     )
-    yield ahead(OURS, "Choosing a set beats top_score at all", "utility", "optimum", "top_score")
-    yield ahead(
-        OURS, "Choosing a set beats top_score by much", "utility", "optimum", "top_score", margins.utility
-    )
+    ceiling = of("regret", "top_score")
+    for how, by in [("at all", 0), ("by much", margins.utility)]:
+        yield ahead(
+            OURS, f"Choosing a set beats top_score {how}", "utility", "optimum", "top_score", by
+        ).unless(
+            (ceiling <= by + ROUNDING).all(),
+            f"No set could: even on true outcomes the best gains at most {max(ceiling.max(), 0):.1g}.",
+        )
 
 
 def parity_claims(lookup: Lookup, free: str, scenario: str) -> Iterator[Claim]:
     def rise(measure: str, name: str) -> pd.Series:
         return lookup(measure, name, scenario, "true") - lookup(measure, name, free, "true")
+
+    def about(name: str, section: str, statement: str, quantity: str, values: pd.Series) -> Claim:
+        claim = Claim(section, scenario, statement, quantity, values, "above")
+        return claim.unless(
+            name == "historical", "historical ignores parity; only its size follows greedy's."
+        ).unless(
+            (lookup("binds", name, scenario, "true") == 0).all(),
+            f"Parity never binds: {name} keeps it unasked in every repeat.",
+        )
 
     for section, name, rising in [
         (ANALYSIS, "linear", ["dev_swap"]),
@@ -111,19 +132,24 @@ def parity_claims(lookup: Lookup, free: str, scenario: str) -> Iterator[Claim]:
         (ADDITIONAL, "historical", ["dev_swap", "dev_local"]),
     ]:
         statement = f"Parity lowers the utility of {name}"
-        yield Claim(section, scenario, statement, "utility: without − with", -rise("utility", name), "above")
+        yield about(name, section, statement, "utility: without − with", -rise("utility", name))
         for measure in rising:
             statement, quantity = (
                 f"Parity raises {LABELS[measure]} of {name}",
                 f"{LABELS[measure]}: with − without",
             )
-            yield Claim(section, scenario, statement, quantity, rise(measure, name), "above")
+            yield about(name, section, statement, quantity, rise(measure, name))
     change = rise("utility", "uniform").abs()
-    yield Claim(
-        ANALYSIS, scenario, "Parity leaves uniform unchanged", "utility: size of change", change, "at most"
+    unchanged = about(
+        "uniform", ANALYSIS, "Parity leaves uniform unchanged", "utility: size of change", change
     )
+    yield replace(unchanged, test="at most")
 
 
-def regression_claim(r_squared: pd.Series) -> Claim:
+def regression_claim(fit: pd.DataFrame, simulation: Simulation) -> Claim:
     statement = "The decision maker's regression is 97% accurate"
-    return Claim(ADDITIONAL, "all", statement, "R² on the pool's true outcomes", r_squared, "above", 0.97)
+    quantity = "R² on the pool's true outcomes"
+    return Claim(ADDITIONAL, "all", statement, quantity, fit["r2"], "above", 0.97, below_one=True).unless(
+        simulation.truth == "linear" and not simulation.outcome_noise,
+        f"The truth is a regression of the same form. Unclipped, R² is {fit['r2_unclipped'].mean():.3f}.",
+    )

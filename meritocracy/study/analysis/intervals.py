@@ -25,3 +25,12 @@ def mean_interval(values: ArrayLike, confidence: float, overlap: float = 0.0) ->
         return Interval(mean, np.nan, np.nan)
     half = stdtrit(count - 1, (1 + confidence) / 2) * sample.std(ddof=1) * np.sqrt(1 / count + overlap)
     return Interval(mean, mean - half, mean + half)
+
+
+def interval_below_one(values: ArrayLike, confidence: float) -> Interval:
+    """For R²: Student's interval carried over to the logarithm of 1 − R², by the delta method."""
+    mean, low, high = mean_interval(values, confidence)
+    if mean >= 1:
+        return Interval(mean, low, high)
+    factor = np.exp((high - mean) / (1 - mean))
+    return Interval(mean, 1 - (1 - mean) * factor, 1 - (1 - mean) / factor)

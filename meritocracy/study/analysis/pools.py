@@ -6,15 +6,18 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from meritocracy.optimisers.problem import Problem
 from meritocracy.rules import Parity
+from meritocracy.study.optimising import StudyProblem
 from meritocracy.study.settings import Settings
 from meritocracy.study.simulator.linear_model import LinearModel
-from meritocracy.utilities import LogLinear
+from meritocracy.utilities import GradeDistribution, LogLinear
+
+Forecast = np.ndarray | pd.DataFrame | GradeDistribution
 
 
-def utility_of(outcomes: np.ndarray | pd.DataFrame, settings: Settings) -> LogLinear:
-    return LogLinear(np.asarray(outcomes), settings.selection.cost, settings.selection.floor)
+def utility_of(outcomes: Forecast, settings: Settings, cost: float | None = None) -> LogLinear:
+    values = outcomes if isinstance(outcomes, GradeDistribution) else np.asarray(outcomes)
+    return LogLinear(values, settings.selection.cost if cost is None else cost, settings.selection.floor)
 
 
 @dataclass(frozen=True)
@@ -23,21 +26,35 @@ class DecisionMaker:
     scores: list[str]
     admission_model: LinearModel
 
+    @property
+    def parity_columns(self) -> list[str]:
+        """Those that any scenario constrains, or else the source's first group."""
+        constrained = [column for columns in self.settings.scenarios.values() for column in columns]
+        return list(dict.fromkeys(constrained or self.settings.source.groups[:1]))
+
+    @property
+    def lowest_scores(self) -> np.ndarray:
+        """Those that the paper's scaling takes to 0."""
+        return np.array([self.admission_model.encoding.ranges[name][0] for name in self.scores])
+
     def problem(
         self,
         pool: pd.DataFrame,
-        predicted: np.ndarray | pd.DataFrame,
+        predicted: Forecast,
         number: int,
         parity: Sequence[str],
         epsilon: float | None = None,
-    ) -> Problem:
+    ) -> StudyProblem:
         epsilon = self.settings.selection.epsilon if epsilon is None else epsilon
-        return Problem(
+        optimiser = self.settings.optimiser
+        return StudyProblem(
             utility=utility_of(predicted, self.settings),
             scores=pool[self.scores].to_numpy(float),
             score_names=self.scores,
             admission_scores=self.admission_model.apply(pool)[:, 0],
             parity=[Parity(pool[column].to_numpy(), epsilon, column) for column in parity],
-            settings=self.settings.optimiser,
+            settings=optimiser,
             seed=(self.settings.seed, number),
+            score_zeros=self.lowest_scores if optimiser.threshold_scores == "scaled" else 0.0,
+            negative_points=optimiser.negative_points,
         )

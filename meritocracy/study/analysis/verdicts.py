@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from meritocracy.study.analysis import claims
-from meritocracy.study.analysis.intervals import Interval, mean_interval
-from meritocracy.study.analysis.terms import FAILS, HOLDS, ROUNDING, UNSURE
+from meritocracy.study.analysis.intervals import Interval, interval_below_one, mean_interval
+from meritocracy.study.analysis.terms import FAILS, HOLDS, ROUNDING, UNSURE, VOID
 from meritocracy.study.settings import Settings
 
 
@@ -18,7 +18,7 @@ def verdict(interval: Interval, test: str, bound: float) -> str:
     return UNSURE
 
 
-def judge_claims(metrics: pd.DataFrame, r_squared: pd.Series, settings: Settings) -> pd.DataFrame:
+def judge_claims(metrics: pd.DataFrame, fit: pd.DataFrame, settings: Settings) -> pd.DataFrame:
     """A claim about an algorithm or scenario that was not run has no value, and the verdict "cannot tell"."""
     runs = dict(list(metrics.set_index("repeat").groupby(["algorithm", "scenario", "outcomes"])))
 
@@ -29,7 +29,7 @@ def judge_claims(metrics: pd.DataFrame, r_squared: pd.Series, settings: Settings
     free = next((name for name, columns in settings.scenarios.items() if not columns), "(not run)")
     stated = [
         *claims.unconstrained_claims(lookup, free, settings.claims.margins),
-        claims.regression_claim(r_squared),
+        claims.regression_claim(fit, settings.simulation),
     ]
     for scenario, columns in settings.scenarios.items():
         if columns:
@@ -38,11 +38,14 @@ def judge_claims(metrics: pd.DataFrame, r_squared: pd.Series, settings: Settings
     for claim in sorted(
         stated, key=lambda c: [claims.ANALYSIS, claims.ADDITIONAL, claims.OURS].index(c.section)
     ):
-        interval = mean_interval(claim.values, settings.claims.confidence)
+        interval = (interval_below_one if claim.below_one else mean_interval)(
+            claim.values, settings.claims.confidence
+        )
         rows.append(
             {"section": claim.section, "scenario": claim.scenario, "claim": claim.statement}
             | {"quantity": claim.quantity, "test": claim.test, "bound": claim.bound}
             | interval._asdict()
-            | {"verdict": verdict(interval, claim.test, claim.bound)}
+            | {"verdict": VOID if claim.void else verdict(interval, claim.test, claim.bound)}
+            | {"note": claim.void}
         )
     return pd.DataFrame(rows)

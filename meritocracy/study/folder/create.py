@@ -34,6 +34,8 @@ def _params_for(dataset: str, data: Path | None) -> tuple[dict, dict[Path, Path]
         raise MeritError(f"--dataset: there is no {dataset!r}. {suggestion(dataset, known)}")
     if dataset == "nsd":
         files = {} if data is None else {role: _nsd_table(data, role) for role in ["applications", "exams"]}
+    elif dataset == "baseball" and data is None:
+        return with_changes(params, read_params(PRESETS / "baseball.yaml")), {}
     elif data is None or not data.is_file():
         raise MeritError(
             f"--data: {f'there is no file {data}' if data else 'name the downloaded file'}."
@@ -67,6 +69,10 @@ def create_study(root: Path, dataset: str = "nsd", data: Path | None = None) -> 
         add_missing_files(draft)
         for origin, place in files.items():
             shutil.copyfile(origin, draft / place)
+        if dataset == "baseball" and data is None:
+            from meritocracy.study.sources.baseball import baseball_seasons  # pandas is slow to import
+
+            baseball_seasons().to_csv(draft / params["source"]["files"]["table"], index=False)
         write_params(draft / "params.yaml", params)
         write_record(draft)
         root.mkdir(exist_ok=True)

@@ -29,4 +29,5 @@ generator.epochs: 1000
 scenarios:
   unconstrained: []
   parity: [Gender]
-backtest.pools: 50
+backtest.pools: 30
+claims.questions.pools: 30

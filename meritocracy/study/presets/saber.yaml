@@ -35,4 +35,5 @@ scenarios:
   unconstrained: []
   parity: [GENDER]
   parity_sector: [SCHOOL_NAT]
-backtest.pools: 50
+backtest.pools: 30
+claims.questions.pools: 30

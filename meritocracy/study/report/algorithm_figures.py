@@ -64,7 +64,7 @@ def learning_curves(results: Results) -> Iterator[Picture]:
 
 
 def backtest(results: Results) -> Picture:
-    panel_labels = {"over_lottery": "a lottery of the same size", "over_top_score": "top_score"}
+    panel_labels = {"over_lottery": "a lottery for as many seats", "over_top_score": "top_score"}
     names, scenarios = results.backtest["algorithm"].unique(), results.scenarios
     figure, panels = grid(1, 2, 1 + 0.16 * len(names) * max(len(scenarios), 2), sharey=True)
     for axes, (measure, label) in zip(panels[0], panel_labels.items(), strict=True):
@@ -102,6 +102,9 @@ def frontier(results: Results) -> Picture:
             dashes = ["-", "--", ":", "-."][position % 4]
             means = runs.drop_duplicates(["epsilon", "repeat"]).groupby("epsilon").mean(numeric_only=True)
             price.plot(means["price"].to_numpy(), f"k.{dashes}", label=name)
+            if means["price_blind"].notna().any():
+                blind = f"{name}, predicting without {column}"
+                price.plot(means["price_blind"].to_numpy(), ".-", color=COLOURS[5], label=blind)
             swap.plot(means["dev_swap"].to_numpy(), f"k.{dashes}")
             for colour, (group, members) in enumerate(runs.groupby("group")):
                 by_epsilon = members.groupby("epsilon")["rate"].mean().to_numpy()

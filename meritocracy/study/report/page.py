@@ -5,11 +5,12 @@ from base64 import b64encode
 import matplotlib
 
 from meritocracy.pages import render
-from meritocracy.study.analysis.terms import ROUNDING
-from meritocracy.study.report import algorithm_figures, fidelity_figures
+from meritocracy.study.report import algorithm_figures, fidelity_figures, question_figures
 from meritocracy.study.report.canvas import STYLE, Picture
 from meritocracy.study.report.landscape import landscape
 from meritocracy.study.report.results import Results
+from meritocracy.study.report.sentences import opening
+from meritocracy.study.report.wording import number
 
 
 def draw_figures(results: Results) -> list[Picture]:
@@ -19,17 +20,15 @@ def draw_figures(results: Results) -> list[Picture]:
             *algorithm_figures.learning_curves(results),
             algorithm_figures.backtest(results),
             algorithm_figures.frontier(results),
+            question_figures.ranking(results),
+            question_figures.alone(results),
+            question_figures.matching(results),
+            question_figures.lottery(results),
+            question_figures.sensitivity(results),
             fidelity_figures.histograms(results),
             fidelity_figures.correlations(results),
             landscape(),
         ]
-
-
-def _number(value: float, decimals: int = 3, show_tiny: bool = False) -> str:
-    if value != value:
-        return "n/a"
-    tiny = show_tiny and ROUNDING < abs(value) < 10**-decimals
-    return (f"{value:.1e}" if tiny else f"{value:z,.{decimals}f}").replace("-", "−")
 
 
 def report_page(results: Results, pictures: list[Picture]) -> str:
@@ -40,7 +39,8 @@ def report_page(results: Results, pictures: list[Picture]) -> str:
         "study.html",
         results=results,
         settings=results.settings,
-        number=_number,
+        number=number,
+        opening=opening(results),
         pictures={picture.name: (picture.caption, b64encode(picture.png).decode()) for picture in pictures},
         means=results.means(),
         verdicts=results.claims.query("section != 'Our questions'")["verdict"].value_counts().to_dict(),

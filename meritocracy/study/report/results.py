@@ -31,6 +31,12 @@ class Results:
     backtest: pd.DataFrame
     frontier: pd.DataFrame
     claims: pd.DataFrame
+    ranking: pd.DataFrame
+    ranking_map: pd.DataFrame
+    alone: pd.DataFrame
+    matching: pd.DataFrame
+    lottery: pd.DataFrame
+    sensitivity: pd.DataFrame
 
     @classmethod
     def files(cls) -> dict[str, Path]:

@@ -9,13 +9,18 @@ import pandas as pd
 
 from meritocracy.study.simulator.generators import Sampler
 from meritocracy.study.simulator.linear_model import LinearModel
-from meritocracy.study.simulator.outcomes import fit_outcomes, predict_outcomes
+from meritocracy.study.simulator.outcomes import fit_outcomes, predict_outcomes, r_squared
+from meritocracy.study.simulator.truths import Truth
+from meritocracy.study.simulator.uncertainty import possible_outcomes
 
 
 class Repeat(NamedTuple):
     pool: pd.DataFrame
     predicted: np.ndarray
     true: np.ndarray
+    possible: np.ndarray  # N × K × J: the decision maker's doubt about `predicted`
+    blind: dict[str, np.ndarray]  # by category: the predictions of a regression that lacks it
+    fit: dict[str, float]
 
 
 @dataclass(frozen=True)
@@ -26,13 +31,15 @@ class World:
     residuals: np.ndarray | None  # None: true outcomes are noise-free, as in the paper
     admission_model: LinearModel
     admission_rate: float
+    truth: Truth | None = None  # in place of `outcome_model` and `residuals`
 
-    def true_outcomes(self, people: pd.DataFrame, rng: np.random.Generator) -> np.ndarray:
-        outcomes = predict_outcomes(self.outcome_model, people)
+    def unclipped_outcomes(self, people: pd.DataFrame, rng: np.random.Generator) -> np.ndarray:
+        if self.truth:
+            return self.truth(people, rng)
         if self.residuals is None:
-            return outcomes
+            return self.outcome_model.apply(people)
         # Whole rows, so that doing badly in one course still goes with doing badly in another.
-        return np.clip(outcomes + rng.choice(self.residuals, len(people)), 0, 1)
+        return predict_outcomes(self.outcome_model, people) + rng.choice(self.residuals, len(people))
 
     def past_admits(self, count: int, seed: int) -> pd.DataFrame:
         """The best scores among as many applicants as the real admission rate calls for."""
@@ -43,6 +50,20 @@ class World:
 
     def repeat(self, past_admits: int, pool_size: int, rng: np.random.Generator) -> Repeat:
         past_seed, pool_seed = rng.integers(2**32, size=2).tolist()
-        past, pool = self.past_admits(past_admits, past_seed), self.sample(pool_size, pool_seed)
-        decision_maker = fit_outcomes(past[self.features], self.true_outcomes(past, rng))
-        return Repeat(pool, predict_outcomes(decision_maker, pool), self.true_outcomes(pool, rng))
+        past = self.past_admits(past_admits, past_seed)[self.features]
+        pool = self.sample(pool_size, pool_seed)
+        past_unclipped, unclipped = self.unclipped_outcomes(past, rng), self.unclipped_outcomes(pool, rng)
+        achieved, true = past_unclipped.clip(0, 1), unclipped.clip(0, 1)
+        decision_maker = fit_outcomes(past, achieved)
+        predicted = predict_outcomes(decision_maker, pool)
+        blind = {
+            name: predict_outcomes(fit_outcomes(past.drop(columns=name), achieved), pool)
+            for name in decision_maker.encoding.categories
+        }
+        fit = {
+            "r2": r_squared(true, predicted).mean(),
+            "r2_unclipped": r_squared(unclipped, fit_outcomes(past, past_unclipped).apply(pool)).mean(),
+            "share_clipped": (achieved != past_unclipped).mean(),
+        }
+        possible = possible_outcomes(predict_outcomes(decision_maker, past), achieved, predicted)
+        return Repeat(pool, predicted, true, possible, blind, fit)

@@ -39,6 +39,7 @@ class Dataset:
     made_up: bool
     steps: Steps
     assumptions: list[str]
+    years: pd.Series | None = None
 
     def check_usable(self, origin: str) -> None:
         """Refuse, before anything is trained, data that would give a result with no meaning."""
@@ -57,6 +58,13 @@ class Dataset:
                 )
         for name in known.columns[known.nunique() < 2]:
             raise MeritError(f"{origin}: outcome {name!r} is the same for everyone.")
+        if self.years is not None:
+            counts = self.years[self.outcomes.notna().all(axis=1)].value_counts()
+            if len(counts) < 2 or counts.min() < FEWEST_WITH_OUTCOMES:
+                raise MeritError(
+                    f"{origin}: source.table.year needs two years or more, each with {FEWEST_WITH_OUTCOMES}"
+                    f" rows that have outcomes. There are {len(counts)}, and the smallest has {counts.min()}."
+                )
         if self.admitted is not None:
             people = self.admitted.groupby(level=0).max()
             if min(people.sum(), (~people).sum()) < 8:

@@ -11,7 +11,7 @@ from meritocracy.tables import Table, fold
 
 
 def named_columns(columns: TableColumns) -> list[str]:
-    optional = [columns.id, columns.admitted.column if columns.admitted else None]
+    optional = [columns.id, columns.year, columns.admitted.column if columns.admitted else None]
     return [*columns.numbers, *columns.categories, *columns.outcomes, *filter(None, optional)]
 
 
@@ -75,6 +75,8 @@ def clean_table(table: Table, columns: TableColumns) -> Dataset:
     if columns.admitted:
         admitted = pd.Series(_admitted(table, columns.admitted), applicants.index)
         needed[columns.admitted.column] = admitted
+    if columns.year:
+        needed[columns.year] = pd.Series(table.numbers(columns.year), applicants.index)
     kept = np.ones(len(table), bool)
     for name, values in needed.items():
         if values[kept].isna().any():
@@ -91,4 +93,5 @@ def clean_table(table: Table, columns: TableColumns) -> Dataset:
         made_up=columns.id is not None and is_made_up(table.text(columns.id)),
         steps=steps,
         assumptions=list(table.assumptions),
+        years=needed[columns.year][kept] if columns.year else None,
     )

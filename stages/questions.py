@@ -1,0 +1,24 @@
+"""What the stages that ask our own questions share."""
+
+from pathlib import Path
+from types import ModuleType
+
+from meritocracy.study.analysis.questions.answers import answers
+from meritocracy.study.analysis.trials import Students
+from meritocracy.study.settings import Settings
+from stages.inputs import decision_maker
+from stages.outputs import write_result
+from stages.students import real_students
+
+
+def ask(settings: Settings, question: ModuleType, path: Path) -> Students:
+    """Measure every pool with a module of `analysis.questions`, and write its table."""
+    maker, students, count = (
+        decision_maker(settings),
+        real_students(settings),
+        settings.claims.questions.pools,
+    )
+    pools = (question.measure(maker, trial) for trial in students.trials(count))
+    table = answers(pools, question.rules(settings), settings.claims.confidence, students.overlap(count))
+    write_result(path, table.assign(outcome_count=students.outcomes.shape[1]))
+    return students

@@ -1,0 +1,17 @@
+"""Compare the best set with ranking, on the source's students and on a map of made-up outcomes."""
+
+from meritocracy.study import paths
+from meritocracy.study.analysis.questions import ranking
+from meritocracy.study.frames import write_frame
+from meritocracy.study.settings import Settings
+from meritocracy.study.stage import run_stage
+from stages.questions import ask
+
+
+def compare(settings: Settings) -> None:
+    students = ask(settings, ranking, paths.RANKING)
+    write_frame(paths.RANKING_MAP, ranking.gain_map(settings, students.pool_size).assign(source="made-up"))
+
+
+if __name__ == "__main__":
+    run_stage(compare)
