@@ -30,7 +30,10 @@ SMALL = {
     "optimiser.updates": 40,
     "backtest.pools": 2,
     "frontier.epsilons": [0.05, 1],
-    "claims.questions": {"pools": 2, "seats": [3], "past_pools": 1, "programmes": 2},
+    "claims.questions.pools": 2,
+    "claims.questions.seats": [3],
+    "claims.questions.past_pools": 1,
+    "claims.questions.programmes": 2,
 }
 QUICK = SMALL | {"generator.method": "copula", "algorithms": ["linear"]}
 

@@ -10,8 +10,9 @@ from meritocracy import LogLinear, Parity, expected_utility, gradient, parity_ga
 from meritocracy.optimisers.constraints import Constraints
 from meritocracy.optimisers.families import LinearFamily, SoftmaxFamily, ThresholdFamily
 from meritocracy.optimisers.penalty import Penalty
-from meritocracy.optimisers.problem import Choice, Problem
+from meritocracy.optimisers.problem import Choice
 from meritocracy.study import algorithms
+from meritocracy.study.optimising import StudyProblem, scaled_totals
 from tests.studies import settings_with
 
 CONSTRAINED = [name for name in algorithms.names() if name != "historical"]
@@ -22,7 +23,7 @@ def make_problem(n=200, cost=0.05, eps=None, groups=2, outcomes=3, seed=0, gradi
     group = rng.permutation(n) % groups
     scores = 50 + 8 * rng.normal(size=(n, 3)) + 5 * group[:, None] / (groups - 1)
     predicted = (scores - 20) @ rng.dirichlet(np.ones(3), outcomes).T / 70
-    return Problem(
+    return StudyProblem(
         LogLinear(predicted.clip(0, 1), cost),
         scores,
         ["a", "b", "c"],
@@ -119,6 +120,31 @@ def test_threshold_finds_a_rule_that_needs_no_intercept():
     assert utility("threshold", problem) == pytest.approx(select(problem.utility).utility, abs=0.03)
 
 
+@pytest.mark.parametrize("eps", [None, 0.05, 0])
+def test_points_are_never_taken_away_unless_asked(eps):
+    problem = make_problem(n=60, cost=0.15, eps=eps)
+    problem = replace(problem, scores=problem.scores * [1, 1, -1])
+    for asked in [False, True]:
+        *points, _ = algorithms.run("points", replace(problem, negative_points=asked)).formula.values()
+        assert (min(points) < 0) == asked
+
+
+def test_threshold_does_not_depend_on_where_the_scores_zero_lies():
+    problem = make_problem(n=60, cost=0.15)
+    moved = replace(problem, scores=problem.scores + 500)
+    assert utility("threshold", replace(moved, score_zeros=500)) == pytest.approx(
+        utility("threshold", problem)
+    )
+    assert utility("threshold", moved) != pytest.approx(utility("threshold", problem), abs=1e-3)
+
+
+def test_top_score_does_not_depend_on_an_outcomes_unit():
+    problem = make_problem()
+    stretched = replace(problem, utility=LogLinear(problem.utility.outcomes * [100, 1, 1]))
+    chosen, again = (algorithms.run("top_score", given).probabilities for given in [problem, stretched])
+    assert (chosen == again).all()
+
+
 def test_greedy_stops_rather_than_break_parity():
     assert algorithms.run("stochastic_greedy", make_problem(eps=0.001)).probabilities.sum() == 0
 
@@ -127,5 +153,5 @@ def test_greedy_stops_rather_than_break_parity():
 def test_ranking_policies_take_the_top(name):
     problem = make_problem()
     chosen = algorithms.run(name, problem).probabilities == 1
-    ranked = problem.admission_scores if name == "historical" else problem.utility.outcomes.sum(axis=1)
+    ranked = problem.admission_scores if name == "historical" else scaled_totals(problem.utility.outcomes)
     assert ranked[chosen].min() > ranked[~chosen].max()

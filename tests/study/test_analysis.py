@@ -1,14 +1,28 @@
+from itertools import product
+
 import numpy as np
 import pandas as pd
 import pytest
 
-from meritocracy.study.analysis.backtest import backtest_pool
+from meritocracy import LogLinear, expected_utility
+from meritocracy.study.analysis.backtest import backtest_pool, lottery_of
 from meritocracy.study.analysis.frontier import frontier_rows
-from meritocracy.study.analysis.intervals import Interval, mean_interval
+from meritocracy.study.analysis.intervals import Interval, interval_below_one, mean_interval
 from meritocracy.study.analysis.pools import DecisionMaker
+from meritocracy.study.analysis.trials import Students
 from meritocracy.study.analysis.verdicts import judge_claims, verdict
 from meritocracy.study.simulator.admissions import rank_by_scores
 from tests.studies import settings_with
+
+FIT = pd.DataFrame({"r2": [1, 1, 1, 1, 0.99], "r2_unclipped": 1.0})
+
+
+def test_an_interval_for_r_squared_stays_below_one():
+    mean, low, high = interval_below_one(FIT["r2"], 0.95)
+    assert low < mean == pytest.approx(0.998) and mean < high < 1 < mean_interval(FIT["r2"], 0.95).high
+    assert interval_below_one([0.5, 0.501], 0.95) == pytest.approx(
+        mean_interval([0.5, 0.501], 0.95), abs=1e-4
+    )
 
 
 def test_an_interval_is_students():
@@ -40,14 +54,45 @@ def test_claims_are_paired_over_repeats_and_follow_the_data(lead, expected):
         {"algorithm": name, "repeat": repeat, "utility": luck[repeat] + bonus * (1 + repeat / 10)}
         for name, bonus in [("linear", lead), ("threshold", 0)]
         for repeat in range(5)
-    ).assign(scenario="unconstrained", outcomes="true", dev_swap=0.0, dev_local=0.0)
-    verdicts = judge_claims(metrics, pd.Series([1.0] * 5), settings_with()).set_index("claim")["verdict"]
+    ).assign(scenario="unconstrained", outcomes="true", dev_swap=0.0, dev_local=0.0, regret=1.0, binds=0)
+    verdicts = judge_claims(metrics, FIT, settings_with()).set_index("claim")["verdict"]
     assert verdicts["threshold has much lower utility"] == expected
     assert (
         verdicts["linear is one of the two best"]
         == verdicts["Parity lowers the utility of linear"]
         == "cannot tell"
     )
+
+
+@pytest.mark.parametrize("something", [0, 1])
+def test_a_claim_with_nothing_to_judge_is_not_applicable(something):
+    runs = product(
+        ["linear", "historical", "top_score"], ["unconstrained", "parity"], ["true", "predicted"], range(5)
+    )
+    metrics = pd.DataFrame(runs, columns=["algorithm", "scenario", "outcomes", "repeat"]).assign(
+        utility=1, dev_local=0
+    )
+    metrics["dev_swap"] = metrics["binds"] = metrics["regret"] = something * (metrics["repeat"] == 4)
+    settings = settings_with({"simulation.truth": "forest" if something else "linear"})
+    claims = judge_claims(metrics, FIT, settings).set_index("claim")
+    void = claims["verdict"] == "not applicable"
+    assert void["Parity lowers the utility of historical"] and (void == (claims["note"] != "")).all()
+    for claim in [
+        "Parity lowers the utility of linear",
+        "Imperfect predictions explain most of the deviation of linear",
+        "Choosing a set beats top_score by much",
+        "The decision maker's regression is 97% accurate",
+    ]:
+        assert void[claim] != something, claim
+
+
+def test_the_lottery_draws_exactly_as_many_as_the_policy():
+    u = LogLinear(np.random.default_rng(0).uniform(0.1, 1, (10, 3)))
+    lottery, sets = lottery_of(u, np.random.default_rng(0)), np.array(list(product([False, True], repeat=10)))
+    exactly_four = u.values(sets[sets.sum(axis=1) == 4]).mean()
+    assert lottery(1.0 * (np.arange(10) < 4)) == pytest.approx(exactly_four, abs=0.005)
+    assert expected_utility(u, np.full(10, 0.4)) < exactly_four - 0.2
+    assert lottery(np.full(10, 0.5)) == pytest.approx(expected_utility(u, np.full(10, 0.5)), abs=0.005)
 
 
 def students_and_maker(changes):
@@ -63,7 +108,8 @@ def test_the_backtest_gains_only_when_features_predict():
     students["name"] = students.index.astype(str)
 
     def gain(actual, features):
-        pools = pd.concat(backtest_pool(maker, students, features, actual, number) for number in range(6))
+        trials = Students(maker.settings, students, actual, features).trials(6)
+        pools = pd.concat(backtest_pool(maker, trial) for trial in trials)
         return pools.query("algorithm == 'optimum'")["over_lottery"].mean()
 
     assert gain(np.tile(students[["gpa"]] / 1.3, 3), ["gpa"]) > 1
@@ -73,7 +119,13 @@ def test_the_backtest_gains_only_when_features_predict():
 def test_the_price_of_parity_falls_to_zero_and_is_borne_by_the_stronger_group():
     students, maker = students_and_maker({"frontier.algorithms": ["optimum"]})
     outcomes = pd.DataFrame(np.tile(students[["gpa"]] / 1.3, 3))
-    frontier = pd.DataFrame(frontier_rows(maker, students, outcomes, outcomes, 0))
+    blind = outcomes - 0.3 / 1.3 * (students[["gender"]] == "women").to_numpy()
+    frontier = pd.DataFrame(frontier_rows(maker, students, outcomes, {"gender": blind}, outcomes, 0))
     women = frontier[frontier["group"] == "women"]
     assert (np.diff(women["price"]) <= 1e-9).all() and women["price"].iloc[0] > women["price"].iloc[-1] == 0
+    at_a_tenth = women.set_index("epsilon").loc[0.1]
+    assert (
+        at_a_tenth["price_blind"] == 0 < at_a_tenth["price"]
+        and at_a_tenth["utility_blind"] < at_a_tenth["utility"]
+    )
     assert women["seats_gained"].iloc[0] < 0 == women["seats_gained"].iloc[-1]

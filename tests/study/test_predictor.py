@@ -8,6 +8,7 @@ from sklearn.linear_model import LinearRegression, Ridge
 from meritocracy.prediction import PLAIN, RIDGE
 from meritocracy.study.analysis import backtest
 from meritocracy.study.analysis.pools import DecisionMaker
+from meritocracy.study.analysis.trials import PREDICTORS, Students
 from meritocracy.study.params import read_params
 from meritocracy.study.settings import validate
 from meritocracy.study.simulator.outcomes import fit_outcomes, predict_outcomes
@@ -29,7 +30,7 @@ def judged(monkeypatch, people, outcomes, changes):
     monkeypatch.setattr(DecisionMaker, "problem", lambda *given: seen.append(given[1:3]) or problem(*given))
     small = {"algorithms": ["optimum"], "scenarios": {"free": []}, "simulation.pool_size": 50}
     maker = DecisionMaker(settings_with(small | changes), ["gpa"], fit_outcomes(people, outcomes))
-    backtest.backtest_pool(maker, people, list(people), outcomes, 0)
+    backtest.backtest_pool(maker, Students(maker.settings, people, outcomes, list(people)).trial(0))
     return seen[0]
 
 
@@ -57,7 +58,7 @@ def test_the_plain_setting_is_the_simulators_regression(monkeypatch):
 
 def test_a_study_that_names_no_predictor_judges_the_shipped_one():
     settings = validate(read_params(REPOSITORY / "tests/release/params_version_1.yaml"))
-    assert backtest.PREDICTORS[settings.backtest.predictor] is RIDGE
+    assert PREDICTORS[settings.backtest.predictor] is RIDGE
 
 
 @pytest.mark.parametrize(("regression", "peer"), [(RIDGE, Ridge(alpha=1)), (PLAIN, LinearRegression())])

@@ -20,9 +20,12 @@ def test_the_report_is_one_offline_page_with_a_sentence_under_each_figure(finish
         page.goto(f"file://{alone}")
         shown = page.evaluate("[...document.images].filter(image => image.naturalWidth > 0).length")
         assert (
-            shown == page.locator("figcaption").count() == len(list(finished.glob("results/figures/*"))) == 8
+            shown == page.locator("figcaption").count() == len(list(finished.glob("results/figures/*"))) == 13
         )
         assert page.evaluate("document.documentElement.scrollWidth") == width
+        assert (
+            page.locator("#findings li").count() == 5 and "n/a" not in page.locator("#findings").inner_text()
+        )
         assert "The data are made up" in page.locator(".warning").first.inner_text()
     assert len(requests) == 1
 

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from meritocracy.study.analysis.terms import QUESTIONS
 from meritocracy.study.frames import read_frame
 from tests.studies import (
     QUICK,
@@ -57,6 +58,11 @@ def test_mlflow_has_a_parent_with_a_child_for_each_algorithm_and_scenario(finish
     rows = read_frame(finished / "results/metrics.csv")
     expected = rows.query("algorithm == 'linear' and scenario == 'parity' and outcomes == 'true'")["utility"]
     assert logged == pytest.approx(expected.mean(), abs=1e-9)
+    for question in QUESTIONS:
+        table = read_frame(finished / f"results/{question}.csv")
+        logged = query(finished, f"SELECT key, value FROM metrics WHERE key LIKE 'questions/{question}/%'")
+        means = [value for key, value in logged if not key.endswith("_verdict")]
+        assert sorted(means) == pytest.approx(sorted(table["mean"])) and len(logged) > len(means)
     assert query(finished, "SELECT max(step) FROM metrics WHERE key = 'learning_curve'") == [(40,)]
     assert len(list((finished / "mlartifacts").rglob("bars_parity.png"))) == 1
 
@@ -114,6 +120,16 @@ def test_a_fault_stops_the_run_before_training(finished, tmp_path, changes, caus
     edit(study, changes | {"generator.seed": 1})
     output = run(study, "dvc", "repro", succeeds=False)
     assert cause in output and "train_generator" not in stages_run(output)
+
+
+def test_the_simulator_runs_with_another_truth_and_equation_1(quick_study, tmp_path):
+    study, before = copy_of(quick_study, tmp_path), read_frame(quick_study / "results/metrics.csv")
+    changes = {"simulation.truth": "forest", "simulation.outcome_noise": True, "algorithms": ["optimum"]}
+    edit(study, changes | {"optimiser.outcomes": "distribution"})
+    run(study, "dvc", "repro", "metrics")
+    metrics = read_frame(study / "results/metrics.csv")
+    assert len(metrics) == len(before) and metrics.query("outcomes == 'true'")["regret"].min() > 0.1
+    assert metrics.query("outcomes == 'predicted'")["regret"].abs().max() < 1e-9
 
 
 @needs_real_data

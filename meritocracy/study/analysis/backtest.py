@@ -14,7 +14,7 @@ from meritocracy.study.analysis.trials import Trial
 from meritocracy.utilities import LogLinear
 
 REFERENCE = "top_score"
-_CIRCLES, _MOST_STARTS = 50, 200
+_LOTS, _MOST_STARTS = 10_000, 200
 
 
 def lottery_of(u: LogLinear, rng: np.random.Generator) -> Callable[[np.ndarray], float]:
@@ -22,9 +22,9 @@ def lottery_of(u: LogLinear, rng: np.random.Generator) -> Callable[[np.ndarray],
 
     The lots are runs of neighbours in shuffled circles. Everyone is in equally many, so little luck is left.
     """
-    circles = [np.tile(u.outcomes[rng.permutation(u.n)], (2, 1)) for _ in range(_CIRCLES)]
-    sums = np.cumsum(circles, axis=1)
     starts = np.arange(0, u.n, -(-u.n // _MOST_STARTS))
+    circles = [np.tile(u.outcomes[rng.permutation(u.n)], (2, 1)) for _ in range(_LOTS // len(starts))]
+    sums = np.cumsum(circles, axis=1)
 
     @cache
     def drawing(size: int) -> float:

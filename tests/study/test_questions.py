@@ -1,0 +1,125 @@
+"""Each question finds what was planted, and nothing where nothing was."""
+
+from itertools import product
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from meritocracy import LogLinear
+from meritocracy.study.analysis.pools import DecisionMaker
+from meritocracy.study.analysis.questions import alone, lottery, matching, ranking, sensitivity
+from meritocracy.study.analysis.questions.answers import Rule, answers
+from meritocracy.study.analysis.trials import Students
+from meritocracy.study.optimising import scaled_totals
+from meritocracy.study.simulator.admissions import rank_by_scores
+from tests.studies import SMALL, settings_with
+
+RNG = np.random.default_rng(0)
+PEOPLE = pd.DataFrame({"gender": ["men", "women"] * 200, "gpa": RNG.random(400)})
+ALIKE = np.tile(0.1 + 0.8 * PEOPLE[["gpa"]], 3)
+# The best at one outcome are the worst at the other, and the totals favour the first kind.
+OPPOSED = np.column_stack([0.02 + 0.9 * PEOPLE["gpa"], 0.5 - 0.49 * PEOPLE["gpa"]])
+BY_GENDER = np.tile(0.1 + 0.3 * PEOPLE[["gpa"]] + 0.4 * (PEOPLE[["gender"]] == "women").to_numpy(), 3)
+
+
+def measured(question, outcomes, changes=None):
+    settings = settings_with(SMALL | (changes or {}))
+    maker = DecisionMaker(settings, ["gpa"], rank_by_scores(PEOPLE[["gpa"]], 0.2)[0])
+    return question.measure(maker, Students(settings, PEOPLE, outcomes, list(PEOPLE)).trial(0))
+
+
+def test_a_verdict_follows_its_rule_and_is_void_with_nothing_to_judge():
+    pools = [
+        {case: {"gain": 1 + i / 10, "binds": binds} for case, binds in [("a", i), ("b", 0)]} for i in range(3)
+    ]
+    table = answers(pools, {"gain": Rule("Gains", "above", 0.5, "binds", "Never binds.")}, 0.95, 0)
+    assert table["verdict"].fillna("").tolist() == ["holds", "", "not applicable", ""]
+    assert answers(pools, {"gain": Rule("Gains", "above", 0.5)}, 0.95, 10)["verdict"][0] == "cannot tell"
+
+
+def test_a_set_beats_ranking_only_among_specialists():
+    alike, opposed = measured(ranking, ALIKE), measured(ranking, OPPOSED)
+    assert alike["3 seats"] == {"gain": 0, "ceiling": 0, "people_changed": 0}
+    assert opposed["3 seats"]["gain"] > 0.5 and opposed["3 seats"]["ceiling"] > 0.5
+    assert (alike["source"]["correlation"], opposed["source"]["correlation"]) == pytest.approx((1, -1))
+
+
+def test_the_map_falls_as_outcomes_agree():
+    gains = ranking.gain_map(settings_with(SMALL | {"claims.questions.pools": 6}), 40)
+    assert gains["correlation"].is_monotonic_increasing and (gains["mean"] > -1e-9).all()
+    assert gains["mean"].iloc[0] > 0.02 > 0.002 > gains["mean"].iloc[-1]
+
+
+def test_role_quotas_are_the_best_fixed_ones():
+    rng, roles = np.random.default_rng(1), np.repeat(["a", "b", "c"], 10)
+    talents = np.array([[1, 1, 0, 0], [0, 0, 1, 0], [0, 0, 0.3, 1]]).repeat(10, axis=0)
+    past = [(roles, talents * rng.random((30, 4))) for _ in range(3)]
+
+    def worth(counts):
+        total = 0
+        for _, y in past:
+            best = [
+                10 * role + np.argsort(-scaled_totals(y)[10 * role :][:10])[:k]
+                for role, k in enumerate(counts)
+            ]
+            total += LogLinear(y, 0)(np.isin(range(30), np.concatenate(best)))
+        return total
+
+    splits = [counts for counts in product(range(8), repeat=3) if sum(counts) == 7]
+    assert tuple(ranking.best_quotas(past, 7, settings_with()).values()) == max(splits, key=worth)
+
+
+def test_seats_that_a_role_cannot_fill_go_to_the_best_of_the_rest():
+    chosen = ranking.within_quotas(np.array([3, 2, 1, 0]), np.array(list("abbb")), {"a": 2, "b": 1})
+    assert chosen.tolist() == [True, False, True, True]
+
+
+def test_a_formula_from_past_pools_keeps_the_order_and_misses_the_size():
+    found = measured(alone, ALIKE)
+    published, refitted = found["formula from past pools"], found["formula for this pool"]
+    assert (
+        published["dev_swap"] < 1e-6
+        and refitted["seats_off_best_set"] < 0.5 < published["seats_off_best_set"]
+    )
+    assert found["difference"]["utility_lost"] > 0
+
+
+def test_sets_gain_in_a_market_of_specialists_and_reserves_seat_their_group():
+    opposed, unequal = measured(matching, OPPOSED), measured(matching, BY_GENDER)
+    assert opposed["sets, no reserves"]["sets_gain"] > 0.5
+    assert (
+        opposed["sets, no reserves"]["blocking_pairs"]
+        == 0
+        < opposed["ranking, no reserves"]["blocking_pairs"]
+    )
+    for way in ["ranking", "sets"]:
+        assert unequal[f"{way}, no reserves"]["group_share"] == 0
+        assert unequal[f"{way}, reserves"]["group_share"] >= 1 / 3
+        assert unequal[f"{way}, reserves"]["reserves_cost"] > 0.3
+
+
+def test_a_wider_lottery_costs_more_and_faint_noise_leaves_nothing_to_draw():
+    noisy, faint = (
+        measured(lottery, ALIKE, {"claims.questions.review_noise": noise}) for noise in [1.0, 1e-6]
+    )
+    assert noisy["hard line"]["chance_moved"] == pytest.approx(noisy["hard line"]["winners_changed"])
+    assert noisy["95% intervals"]["in_lottery"] > noisy["50% intervals"]["in_lottery"] > 0
+    assert noisy["95% intervals"]["cost"] > 0 and noisy["95% intervals"]["chance_steadied"] > 0
+    assert faint["50% intervals"]["cost"] == faint["50% intervals"]["chance_moved"] == 0
+
+
+def test_the_price_of_parity_is_shown_with_and_without_the_group():
+    found = measured(sensitivity, BY_GENDER)["parity by gender"]
+    assert found["binds"] and found["price"] > 0.3 and found["blindness_cost"] > 0.3
+    assert abs(found["blind_price"]) < found["price"] / 3
+
+
+def test_pools_of_later_years_learn_from_earlier_years_only():
+    people = PEOPLE.assign(year=np.arange(400) % 4)
+    students = Students(settings_with(SMALL), people, ALIKE, ["gpa"], people["year"].to_numpy())
+    for trial, year in zip(students.trials(3), [3, 2, 3], strict=True):
+        assert set(trial.pool["year"]) == {year} and len(trial.pool) == 50
+        assert set(trial.past["year"]) == set(range(year)) and len(trial.past) == 100 * year
+        assert all(pool["year"].max() < year for pool, _ in trial.past_pools(9))
+    assert students.overlap(3) == 50 / 150
