@@ -23,12 +23,14 @@ def rules(settings: Settings) -> dict[str, Rule]:
             otherwise="Parity never binds.",
         ),
         "blindness_cost": Rule("Predicting without the group costs little", "at most", much),
-        "marginalising_gain": Rule(
-            "Marginalising over outcomes (equation 1) gains much",
+        "marginalising_gain": Rule("Marginalising over outcomes (equation 1) gains much", "above", much),
+        "scaling_gain": Rule(
+            "Scaling the scores to [0, 1] gains the threshold policy much",
             "above",
             much,
+            "scores_moved",
+            "The scores start at 0 already.",
         ),
-        "scaling_gain": Rule("Scaling the scores to [0, 1] gains the threshold policy much", "above", much),
     }
 
 
@@ -78,4 +80,6 @@ def measure(maker: DecisionMaker, trial: Trial) -> Measured:
         expected_utility(real, gradient_choice(problem, ThresholdFamily(scores)).probabilities)
         for scores in [problem.scores, problem.scores - maker.lowest_scores]
     )
-    return found | {"threshold": {"scaling_gain": scaled - raw}}
+    return found | {
+        "threshold": {"scaling_gain": scaled - raw, "scores_moved": np.count_nonzero(maker.lowest_scores)}
+    }

@@ -1,0 +1,1 @@
+"""Writes docs/findings.md and its figures from the studies of the real sources."""
