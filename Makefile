@@ -11,7 +11,7 @@ INSTALL := "$(BIN)/uv" pip install --python "$(BIN)/python" -c constraints.txt $
 # A process for each core, each on one thread. More than four would mostly wait for the same studies.
 PYTEST := OMP_NUM_THREADS=1 "$(BIN)/pytest" --numprocesses auto --maxprocesses 4 --dist loadgroup
 
-.PHONY: install repro saber portalegre test quick lint benchmarks
+.PHONY: install repro saber portalegre baseball findings test quick lint benchmarks
 
 install: .venv/installed
 
@@ -25,10 +25,14 @@ install: .venv/installed
 repro: install
 	"$(BIN)/dvc" repro
 
-# make saber DATA=path/to/the/download
-saber portalegre: install
+# make saber DATA=path/to/the/download; baseball needs none
+saber portalegre baseball: install
 	test -d studies/$@ || "$(BIN)/merit" init studies/$@ --dataset $@ $(if $(DATA),--data "$(DATA)")
 	cd studies/$@ && "$(BIN)/dvc" repro
+
+# docs/findings.md and its figures, from those three studies
+findings: install
+	"$(BIN)/python" -m findings
 
 test: install
 	$(PYTEST)
