@@ -5,21 +5,30 @@ from typing import Any
 
 from meritocracy.files import read_json, write_json
 from meritocracy.study import paths
+from meritocracy.study.analysis.terms import QUESTIONS
 from meritocracy.study.frames import read_frame
+from meritocracy.study.report.results import Results
 
 FORMAT_VERSION = 1
 LAST_RUN = paths.PRIVATE / "last_run.json"
 
 
-def _snapshot(root: Path) -> dict[str, Any]:
+def _verdicts(root: Path) -> dict[str, str]:
     claims = read_frame(root / paths.CLAIMS).to_dict("records")
+    verdicts = {f"{row['claim']} ({row['scenario']}; {row['quantity']})": row["verdict"] for row in claims}
+    for question in QUESTIONS:
+        if (file := root / Results.files()[question]).exists():  # an older study's results have none
+            judged = read_frame(file).dropna(subset="verdict").to_dict("records")
+            verdicts |= {f"{row['claim']} ({row['case']})": row["verdict"] for row in judged}
+    return verdicts
+
+
+def _snapshot(root: Path) -> dict[str, Any]:
     return {
         "version": FORMAT_VERSION,
         "data": {file.stem: file.read_text() for file in (root / paths.FINGERPRINTS).glob("*.sha256")},
         "settings": read_json(root / paths.SETTINGS),
-        "verdicts": {
-            f"{row['claim']} ({row['scenario']}; {row['quantity']})": row["verdict"] for row in claims
-        },
+        "verdicts": _verdicts(root),
     }
 
 
