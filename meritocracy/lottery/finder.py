@@ -6,7 +6,7 @@ import numpy as np
 
 from meritocracy.lottery.kinds import Kinds
 from meritocracy.lottery.mending import mended
-from meritocracy.lottery.programme import Programme
+from meritocracy.lottery.solver import Solver
 from meritocracy.utilities.checks import Floats, Integers
 
 _MOST_ROUNDINGS, _MEND_EVERY = 150, 4
@@ -17,11 +17,11 @@ class Finder:
     """`gains`, `lower` and `upper` are for all the variables of the kinds."""
 
     def __init__(self, kinds: Kinds) -> None:
-        self._kinds, self._linear = kinds, kinds.programme()
+        self._kinds, self._linear = kinds, kinds.solver()
 
     @cached_property
-    def _integer(self) -> Programme:
-        return self._kinds.programme(integer=True)
+    def _integer(self) -> Solver:
+        return self._kinds.solver(integer=True)
 
     def good(self, gains: Floats, lower: Floats, upper: Floats, deadline: float) -> Integers | None:
         """Rounds one count at a time, and solves the linear programme again, until exchanges do the rest.

@@ -5,22 +5,13 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 from scipy import sparse
 
-from meritocracy.lottery.programme import Programme
+from meritocracy.lottery.solver import Solver
 from meritocracy.rules import Limits
+from meritocracy.rules.alike import alike
 from meritocracy.utilities.checks import Booleans, Floats, Integers
 
 SETTLED = -1  # The kind of those who are in every cohort, or in none.
 _MONEY_SCALE = 1000.0  # The largest amount becomes this, which keeps a cent above the solver's tolerance.
-
-
-def alike(limits: list[Limits], n: int, also: Iterable[np.ndarray] = ()) -> Integers:
-    """A code for each of n people, the same for those whom the limits, and `also`, treat alike."""
-    codes = np.zeros(n, np.intp)
-    groups = (own.groups * (own.amounts != 0) for own in limits if len(own.totals) > 1)
-    for values in (*(own.amounts for own in limits), *groups, *also):
-        distinct, own_codes = np.unique(values, return_inverse=True)
-        codes = np.unique(codes * len(distinct) + own_codes, return_inverse=True)[1]
-    return codes
 
 
 class Kinds:
@@ -81,13 +72,13 @@ class Kinds:
         values[: self.count], values[self.of_sums] = counts, self.sums @ counts
         return values
 
-    def programme(self, integer: bool = False, margin: float = 0.0) -> Programme:
+    def solver(self, integer: bool = False, margin: float = 0.0) -> Solver:
         """A `margin` tightens budgets and spreads by that share of one person, to leave room for rounding."""
         room = np.zeros(len(self.lower))
         room[self.of_sums] = margin * _MONEY_SCALE * ~self.whole[self.of_sums]
         room = np.minimum(room, (self.upper - self.lower) / 2)
-        programme = Programme(self.lower + room, self.upper - room, self.whole if integer else None)
-        programme.add_rows(sparse.hstack([self.sums, -sparse.eye_array(self.sums.shape[0])]), 0.0, 0.0)
+        solver = Solver(self.lower + room, self.upper - room, self.whole if integer else None)
+        solver.add_rows(sparse.hstack([self.sums, -sparse.eye_array(self.sums.shape[0])]), 0.0, 0.0)
         first, lowest_rate = 0, self.of_sums.stop
         for own, settled in zip(self.limits, self._settled_sums, strict=True):
             groups = np.arange(len(settled))
@@ -96,10 +87,10 @@ class Kinds:
                 rows[groups, self.count + first + groups] = self._units[first + groups]
                 rows[groups, lowest_rate] = -own.totals
                 inset = np.minimum(margin * own.amounts.max(), own.spread * own.totals / 2)
-                programme.add_rows(rows, inset - settled, own.spread * own.totals - inset - settled)
+                solver.add_rows(rows, inset - settled, own.spread * own.totals - inset - settled)
                 lowest_rate += 1
             first += len(groups)
-        return programme
+        return solver
 
     def _scaled(
         self, own: Limits, settled: Floats

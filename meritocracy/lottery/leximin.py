@@ -10,7 +10,7 @@ from scipy import sparse
 from meritocracy.lottery.finder import Finder
 from meritocracy.lottery.kinds import Kinds
 from meritocracy.lottery.peeling import Mixture, peel
-from meritocracy.lottery.programme import Programme, Solution
+from meritocracy.lottery.solver import Solution, Solver
 from meritocracy.utilities.checks import Booleans, Floats, Integers
 
 TOLERANCE = 1e-7  # On a chance.
@@ -76,12 +76,12 @@ def leximin(kinds: Kinds, finder: Finder, goal: Goal, first: Integers, deadline:
     def meets(tolerance: float) -> bool:
         return bool(np.abs(mixtures[-1].expected / kinds.sizes - target).max() <= tolerance)
 
-    ideal = _raise_levels(kinds.programme(), kinds, goal, deadline)
+    ideal = _raise_levels(kinds.solver(), kinds, goal, deadline)
     if ideal.variables is None:
         return best()
     target = ideal.variables[: kinds.count] / kinds.sizes
     for margin in (0.0, *(() if kinds.only_counts else _MARGINS)):
-        aim = _raise_levels(kinds.programme(margin=margin), kinds, goal, deadline) if margin else ideal
+        aim = _raise_levels(kinds.solver(margin=margin), kinds, goal, deadline) if margin else ideal
         if aim.variables is None:
             break
         expected = aim.variables[: kinds.count]
@@ -115,7 +115,7 @@ def _generate(
 ) -> tuple[list[Mixture], Levels]:
     """Leximin over all mixtures, by column generation. It adds to `cohorts`. One mixture, or none."""
     count = kinds.count
-    master = Programme(np.zeros(count), np.full(count, np.inf))
+    master = Solver(np.zeros(count), np.full(count, np.inf))
     master.add_rows(sparse.eye_array(count), 0.0, 0.0)
     master.add_rows(sparse.csr_array((1, count)), 1.0, 1.0)
     columns = [master.add_column(0, np.inf, np.append(-own, 1)) for own in cohorts]
@@ -148,26 +148,26 @@ def _generate(
 
 
 def _raise_levels(
-    programme: Programme,
+    solver: Solver,
     kinds: Kinds,
     goal: Goal,
     deadline: float,
     improve: Callable[[Solution], tuple[bool, float]] = lambda _: (False, 0.0),
     most_levels: int = 0,
 ) -> Levels:
-    """The programme's first variables are the expected counts.
+    """The solver's first variables are the expected counts.
 
     `improve` may add a column. It says whether it did, and the most that all columns could add to the level.
     """
     sizes, count = kinds.sizes[goal.kind].astype(float), len(goal.kind)
-    level = programme.add_column(-2.0, goal.ceiling, gain=1.0)
+    level = solver.add_column(-2.0, goal.ceiling, gain=1.0)
     positions = np.tile(np.arange(count), 2), np.append(goal.kind, np.full(count, level))
     rows = sparse.csr_array((np.append(goal.sign, -sizes), positions))
-    first = programme.add_rows(rows, sizes * goal.offset, np.inf)
+    first = solver.add_rows(rows, sizes * goal.offset, np.inf)
     rising, hopeless = np.ones(count, bool), np.zeros(count, bool)
     variables, bound, done = None, goal.ceiling, 0
     while rising.any():
-        solution = programme.solve(deadline)
+        solution = solver.solve(deadline)
         if solution.values is None:
             return Levels(variables, False, hopeless, bound)
         variables, reached = solution.values, solution.bound
@@ -187,7 +187,7 @@ def _raise_levels(
         stuck = prices >= min(1e-6, prices.max())
         stuck &= rising
         for row in np.flatnonzero(stuck).tolist():
-            programme.detach(first + row, level, sizes[row] * (goal.offset[row] + reached))
+            solver.detach(first + row, level, sizes[row] * (goal.offset[row] + reached))
         rising &= ~stuck
         if is_lowest and goal.ceiling > 0 and reached < _NO_GAIN:
             hopeless, bound = hopeless | stuck, goal.ceiling

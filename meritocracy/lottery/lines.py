@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from meritocracy.lottery.kinds import alike
 from meritocracy.rules import Limits
+from meritocracy.rules.alike import alike
 from meritocracy.utilities.checks import Booleans, Floats
 
 

@@ -10,7 +10,7 @@ from scipy.optimize import brentq
 
 from meritocracy.errors import MeritError
 from meritocracy.lottery.finder import Finder
-from meritocracy.lottery.kinds import Kinds, alike
+from meritocracy.lottery.kinds import Kinds
 from meritocracy.lottery.leximin import Found, Goal, leximin
 from meritocracy.lottery.lines import forced, line_of_seats, lines_of_budgets, lines_of_cohort
 from meritocracy.lottery.peeling import Mixture, systematic
@@ -20,6 +20,7 @@ from meritocracy.optimum.conflicts import impossible
 from meritocracy.optimum.constraints import head_count, limits_of, read_rules
 from meritocracy.optimum.search import deadline_after
 from meritocracy.rules import Limits, Rule
+from meritocracy.rules.alike import alike
 from meritocracy.utilities import Linear
 from meritocracy.utilities.checks import Booleans, Floats, finite, refuse_any, unit_interval, whole_number
 

@@ -14,7 +14,7 @@ from meritocracy import (
     fixed_size_lottery,
     merit_lottery,
 )
-from meritocracy.lottery.kinds import alike
+from meritocracy.rules.alike import alike
 from tests.lottery.oracle import assert_sound, cohorts, leximin, random_problem
 
 SEEDS = range(15)

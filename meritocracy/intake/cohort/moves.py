@@ -5,6 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from meritocracy.rules import Limits, Rule
+from meritocracy.rules.alike import row_codes
 
 
 class Moves:
@@ -99,12 +100,3 @@ class _Heads:
 
 def _standing(limits: Limits) -> np.ndarray:
     return (limits.groups + 1) * np.sign(limits.amounts).astype(int)
-
-
-def row_codes(columns: list[np.ndarray], count: int) -> np.ndarray:
-    """A code for each of `count` rows, shared by the rows that are equal in every column."""
-    codes = np.zeros(count, int)
-    for column in columns:
-        distinct, own = np.unique(column, return_inverse=True)
-        codes = np.unique(codes * len(distinct) + own, return_inverse=True)[1]
-    return codes

@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from meritocracy.intake.cohort.best import Best, fills_seats
-from meritocracy.intake.cohort.moves import row_codes
 from meritocracy.intake.cohort.swaps import NOBODY, Swaps
 from meritocracy.intake.inputs.pool import Pool
 from meritocracy.intake.inputs.rules import money
 from meritocracy.intake.record.checks import INELIGIBLE
+from meritocracy.rules.alike import row_codes
 
 NARROW = 0.01  # Of what an average member brings.
 

@@ -9,13 +9,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from meritocracy.intake.cohort.moves import Moves, row_codes
+from meritocracy.intake.cohort.moves import Moves
 from meritocracy.measures import gradient
 from meritocracy.measures.estimates import DEFAULT_SAMPLES
 from meritocracy.measures.expectations import expectation
 from meritocracy.measures.margin import Margin
 from meritocracy.policies import SeparableLinear
 from meritocracy.rules import Rule
+from meritocracy.rules.alike import row_codes
 from meritocracy.utilities import Linear, LogLinear
 
 NOBODY = -1

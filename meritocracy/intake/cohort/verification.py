@@ -10,13 +10,14 @@ import numpy as np
 from meritocracy.intake.clock import Clock
 from meritocracy.intake.cohort.best import Chooser, fills_seats
 from meritocracy.intake.cohort.figures import RateSummary, Summary
-from meritocracy.intake.cohort.moves import Moves, row_codes
+from meritocracy.intake.cohort.moves import Moves
 from meritocracy.intake.inputs.pool import Pool, pool_of
 from meritocracy.intake.inputs.request import Request
 from meritocracy.intake.record.checks import Check, compare_with_sheet, recorded_applicants
 from meritocracy.intake.record.columns import Recorded
 from meritocracy.intake.record.record import DECISIONS, Record, read_figures
 from meritocracy.measures import dev_local, dev_swap, expected_utility
+from meritocracy.rules.alike import row_codes
 from meritocracy.tables import Problems, listing
 from meritocracy.utilities import Linear, LogLinear
 

@@ -14,10 +14,11 @@ from meritocracy.intake.lottery.figures import Summary
 from meritocracy.intake.record.checks import Check, compare_with_sheet, recorded_applicants
 from meritocracy.intake.record.columns import Recorded
 from meritocracy.intake.record.record import DECISIONS, SUMMARY, Record, read_figures
-from meritocracy.lottery.kinds import SETTLED, alike
+from meritocracy.lottery.kinds import SETTLED
 from meritocracy.lottery.lines import forced
 from meritocracy.lottery.lotteries import SAME_CHANCE
 from meritocracy.rules import Limits
+from meritocracy.rules.alike import alike
 from meritocracy.tables import Problems, listing
 
 _ROUNDING = 1e-8

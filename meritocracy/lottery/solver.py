@@ -28,7 +28,7 @@ class Solution(NamedTuple):
     bound: float  # On the objective: −∞ if there is no solution, and ∞ if nothing is known.
 
 
-class Programme:
+class Solver:
     """Maximises. Columns and rows are numbered in the order in which they were added."""
 
     def __init__(self, lower: Floats, upper: Floats, whole: Booleans | None = None) -> None:
