@@ -208,6 +208,14 @@ def test_what_the_reviews_cannot_say(lottery):
     assert "2 panels that share no applicants" in lottery([header, *apart], BY_REVIEWS, "--seats 2").printed
 
 
+def test_reviewers_with_the_same_average_are_not_listed_as_harsh_or_mild(lottery):
+    rows = [[f"p{n}", f"r{own}", n + (n + own) % 2] for n in range(8) for own in range(2)]
+    record = lottery([["proposal", "reviewer", "score"], *rows], BY_REVIEWS, "--seats 2")
+    assert " 0 for who reviews" in record.printed
+    report = (record.out / "report.html").read_text()
+    assert "nobody is taken to be harsh" in report and 'id="reviewers"' not in report
+
+
 @pytest.mark.parametrize(
     ("options", "message"),
     [

@@ -49,6 +49,7 @@ def drop(page, file):
 def get_result(page):
     page.click("#go")
     expect(page.locator("#headline")).to_be_focused()
+    expect(page.locator("#report")).to_be_in_viewport()
 
 
 def download(page, folder):

@@ -25,9 +25,15 @@ class Agreement:
     panels: int
 
     @property
+    def reviewers_differ(self) -> bool:
+        """The fit only creeps towards a spread of 0, so a trace of one is none."""
+        return (self.reviewer_spread or 0) > self.noise / 50
+
+    @property
     def sentence(self) -> str:
         grades = (0.75, "closely"), (0.5, "moderately"), (0.25, "weakly"), (0, "hardly at all")
-        harshness = f"{self.reviewer_spread or 0:.2g} for who reviews, " * (self.reviewer_spread is not None)
+        spread = self.reviewer_spread if self.reviewers_differ else 0
+        harshness = f"{spread:.2g} for who reviews, " * (self.reviewer_spread is not None)
         return (
             f"Reviewers agree {next(word for least, word in grades if self.correlation >= least)}: two "
             f"reviews of one applicant correlate at {self.correlation:.2f}. A score typically varies by "

@@ -121,7 +121,7 @@ async function decide(quietly) {
   shown = { run: result.run, job: asked.job, seconds: result.seconds };
   element("command").textContent = result.command;
   show(result);
-  if (!quietly) element("headline").focus();
+  if (!quietly) goToResult();
   clearProblems();
   await showNamedRows(result.warnings);
   showProblems(result.warnings, columns, mend);
@@ -144,6 +144,12 @@ function show({ run, job, headline, moves, decided, workbook }) {
   if (moves.count > moves.first.length) add(list, "li", { textContent: "and others" });
 }
 
+// Focus alone would leave the headline at the foot of the window, and the report below it.
+function goToResult() {
+  element("headline").focus({ preventScroll: true });
+  element("headline").scrollIntoView();
+}
+
 async function take(file) {
   const pool = file && (await upload(file, element("file-problems")));
   if (pool) await (pool.run ? reopen(pool.run, file.name) : open({ pool }));
@@ -157,7 +163,7 @@ async function reopen(run, name) {
   if (!result) return;
   [shown, element("command").textContent] = [{ run }, "See command.txt in the record."];
   show(result);
-  element("headline").focus();
+  goToResult();
 }
 
 async function attach(role, file) {
@@ -186,7 +192,7 @@ element("draw").onsubmit = async (event) => {
   if (!result) return;
   shown.drawn = true;
   show(result);
-  element("headline").focus();
+  goToResult();
 };
 element("notices").onsubmit = async (event) => {
   event.preventDefault();
