@@ -2,17 +2,21 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import replace
-from itertools import repeat
+from itertools import count
 from pathlib import Path
 from typing import NamedTuple
 
 from meritocracy.errors import MeritError
 from meritocracy.intake import cohort, lottery, placement
 from meritocracy.intake.clock import Clock
-from meritocracy.intake.cohort.least_change import least_changes
+from meritocracy.intake.cohort.trials import CohortTrials
 from meritocracy.intake.inputs.request import refuse_foreign_options
 from meritocracy.intake.inputs.settings import Settings
+from meritocracy.intake.lottery.trials import LotteryTrials
+from meritocracy.intake.placement.trials import PlacementTrials
 from meritocracy.intake.record.checks import Check, check_hashes, locate_inputs
+from meritocracy.intake.record.columns import Recorded
+from meritocracy.intake.record.least_change import Trials
 from meritocracy.intake.record.notices import Committee, write_notices
 from meritocracy.intake.record.record import DECISIONS, SUMMARY, Record, Result, read_record
 from meritocracy.intake.record.workbook import WORKBOOK
@@ -23,13 +27,14 @@ from meritocracy.tables import Problems
 class Command(NamedTuple):
     decide: Callable[[Settings, Problems, Clock], Result]
     verify: Callable[[Path, Record], Iterable[Check]]  # Checks beyond the hashes.
+    trials: Callable[[Settings, Recorded], Trials]
 
 
 COMMANDS = {
-    "select": Command(cohort.decide, cohort.verify),
-    "audit": Command(cohort.decide, cohort.verify),
-    "lottery": Command(lottery.decide, lottery.verify),
-    "match": Command(placement.decide, placement.verify),
+    "select": Command(cohort.decide, cohort.verify, CohortTrials),
+    "audit": Command(cohort.decide, cohort.verify, CohortTrials),
+    "lottery": Command(lottery.decide, lottery.verify, LotteryTrials),
+    "match": Command(placement.decide, placement.verify, PlacementTrials),
 }
 
 
@@ -81,8 +86,8 @@ def notices(folder: Path, moved: dict[str, Path], committee: Committee, out: Pat
         )
     if changed := [check.sentence for check in check_hashes(folder, record) if not check.passed]:
         raise MeritError(f"No notices were written: {' '.join(changed)}")
-    changes = least_changes(folder, record) if record.command == "select" else repeat([])
-    return write_notices(folder, record, changes, committee, out, clock)
+    trials = _command(record.settings).trials(record.settings, Recorded(folder / DECISIONS))
+    return write_notices(folder, record, map(trials.sentences, count()), committee, out, clock)
 
 
 def verify(folder: Path, moved: dict[str, Path]) -> list[Check]:

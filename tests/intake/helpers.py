@@ -2,6 +2,8 @@
 
 import csv
 import json
+import re
+from html import unescape
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +14,7 @@ from tests.tables.forms import save
 EXAMPLE = Path(__file__).parents[2] / "data" / "example"
 APPLICANTS, HISTORY = EXAMPLE / "applicants.csv", EXAMPLE / "history.csv"
 SCORES = "--id id --outcomes maths,science,writing"
+COMMITTEE = "--committee 'The <b>Board' --contest 'Write to us within three weeks.'"
 
 
 class Record:
@@ -37,3 +40,13 @@ class Record:
     @property
     def chosen(self):
         return {row["id"] for row in self.rows if row["selected"] == "1"}
+
+
+def notices_of(record):
+    """By id."""
+    folder = record.out.with_name("notices")
+    merit("notices", record.out, COMMITTEE, "--out", folder)
+    pages = [file.read_text() for file in sorted(folder.glob("[0-9]*"))]
+    assert (folder / "all.html").read_text().count("<article>") == len(pages) and "<b>" not in pages[0]
+    notices = [unescape(page.split("<main>")[1]) for page in pages]
+    return {re.search(r"Applicant (.*)</p>", notice)[1]: notice for notice in notices}

@@ -2,7 +2,6 @@
 
 import json
 import re
-from html import unescape
 
 import numpy as np
 import openpyxl
@@ -11,10 +10,8 @@ import pytest
 from meritocracy.errors import MeritError
 from meritocracy.intake.record import workbook
 from tests.commands import merit
-from tests.intake.helpers import APPLICANTS, HISTORY, SCORES, Record
+from tests.intake.helpers import APPLICANTS, HISTORY, SCORES, Record, notices_of
 from tests.tables.forms import rows_of, save
-
-COMMITTEE = "--committee 'The <b>Board' --contest 'Write to us within three weeks.'"
 
 
 def sheets_of(record):
@@ -23,14 +20,6 @@ def sheets_of(record):
         cell for page in book for row in page for cell in row if cell.data_type == "f" or cell.hyperlink
     ]
     return {page.title: [list(row) for row in page.values] for page in book}
-
-
-def notices_of(record):
-    folder = record.out.with_name("notices")
-    merit("notices", record.out, COMMITTEE, "--out", folder)
-    pages = [file.read_text() for file in sorted(folder.glob("[0-9]*"))]
-    assert (folder / "all.html").read_text().count("<article>") == len(pages) and "<b>" not in pages[0]
-    return dict(zip(record["id"], (unescape(page.split("<main>")[1]) for page in pages), strict=True))
 
 
 def test_the_workbook_has_the_users_own_rows_with_the_result_beside_them(select):
@@ -150,7 +139,7 @@ def test_each_notice_is_right_about_the_least_change(select, tmp_path, options):
 
     for (person, notice), row in zip(notices_of(record).items(), rows, strict=True):
         assert re.findall(r"Q\d", notice) == [person] and "Write to us within three weeks." in notice
-        for name, value, own in re.findall(r"With (\w) at (\d+) instead of (\d+)", notice):
+        for name, value, own in re.findall(r"With (\w) at (\d+) instead of (\d+), and all", notice):
             assert int(own) == row[header.index(name)]
             assert alters(person, **{name: value})
             assert not alters(person, **{name: int(value) - np.sign(int(value) - int(own))})
@@ -159,7 +148,9 @@ def test_each_notice_is_right_about_the_least_change(select, tmp_path, options):
             assert not alters(person, **{name: end})
         for x, y in re.findall(r"not even x at (\d+) and y at (\d+)", notice):
             assert not alters(person, x=x, y=y)
-        for x, y in re.findall(r"With x at (\d+) and y at (\d+) together", notice):
+        for x, y in re.findall(
+            r"With x at (\d+) instead of \d+ and y at (\d+) instead of \d+ together", notice
+        ):
             assert alters(person, x=x, y=y)
         assert re.search("With . at|No change", notice)
     assert claims >= 3

@@ -1,6 +1,7 @@
 import csv
 import hashlib
 import json
+import re
 from collections import defaultdict
 from fractions import Fraction
 from pathlib import Path
@@ -12,7 +13,7 @@ from meritocracy import Explicit, LogLinear, MeritError, dev_local, dev_swap, em
 from meritocracy.intake.commands import verify
 from meritocracy.intake.lottery import cohorts
 from tests.commands import merit
-from tests.intake.helpers import APPLICANTS, EXAMPLE, HISTORY, Record
+from tests.intake.helpers import APPLICANTS, EXAMPLE, HISTORY, Record, notices_of
 from tests.tables.forms import save
 
 DATA = Path(__file__).parents[3] / "shared" / "data"
@@ -256,3 +257,31 @@ def test_select_marks_what_other_reviewers_could_change(tmp_path):
     rows = [["proposal", "reviewer", "score"], *([f"p{n}", "r", n] for n in range(6))]
     found = Record(tmp_path, "select", rows, BY_REVIEWS, "--seats 2")
     assert "cannot be estimated" in found.printed and not any(found["notes"])
+
+
+def test_each_notice_is_right_about_what_would_have_changed_the_chance(tmp_path):
+    rng = np.random.default_rng(0)
+    scores = 50 + 3 * np.arange(8)[:, None] + rng.integers(-9, 10, (8, 2)) * 2
+
+    def decide(folder, person=None, mean=0):
+        rows = [
+            [f"p{n}", f"r{(n + own) % 3}", score + (mean - pair.mean()) * (f"p{n}" == person), "ab"[n % 2]]
+            for n, pair in enumerate(scores)
+            for own, score in enumerate(pair)
+        ]
+        sheet = [["proposal", "reviewer", "score", "field"], *rows]
+        return Lottery(folder, sheet, BY_REVIEWS, "--seats 4 --quota field:a=1.. --as-is score")
+
+    def standing(lottery, person):
+        return {0: "no chance", 1: "certain"}.get(lottery.chances[person], "left to the draw")
+
+    record, named = decide(tmp_path), set()
+    record.draw("1")
+    for person, notice in notices_of(record).items():
+        value, own, words = re.search(r"score at (\d+) instead of (\d+), and all else (.*)", notice).groups()
+        after = standing(decide(tmp_path / "again", person, int(value)), person)
+        assert after != standing(record, person) and after in words
+        nearly = decide(tmp_path / "again", person, int(value) - np.sign(int(value) - int(own)))
+        assert standing(nearly, person) == standing(record, person)
+        named.add(after)
+    assert len(named) == 3

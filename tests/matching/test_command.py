@@ -1,6 +1,7 @@
 import csv
 import json
 import random
+import re
 from functools import partial
 from itertools import product
 from pathlib import Path
@@ -11,7 +12,7 @@ from meritocracy import Market, MeritError, Placement
 from meritocracy.files import sha256
 from meritocracy.intake.commands import verify
 from tests.commands import merit
-from tests.intake.helpers import EXAMPLE, Record
+from tests.intake.helpers import EXAMPLE, Record, notices_of
 
 DATA = Path(__file__).parents[2].parent / "shared" / "data"
 LONG = "--id id --programme programme --choice choice"
@@ -291,3 +292,47 @@ def test_an_audit_finds_a_reserved_seat_that_went_to_someone_else(audit):
     record = audit(SCORED, "--decision got --reserve school:public=50%", applications=rows)
     assert record.summary["blocking_pairs"] == 1
     assert "a seat reserved for school:public went to someone outside" in record.by_id("reason")["cat"]
+
+
+@pytest.mark.parametrize(
+    ("options", "required", "differences"),
+    [("--reserve school:public=1", "score>=12", 0), ("--lower-is-better score", "score<=27", 1)],
+)
+def test_each_notice_is_right_about_the_least_change(tmp_path, options, required, differences):
+    rng, rows = random.Random(differences), []
+    for person in "abcdefg":
+        score, school = rng.randint(8, 24), "public" if person < "c" else "private"
+        for choice, programme in enumerate(rng.sample(["Law", "Art", "Zoo"], 2), 1):
+            rows.append((person, programme, choice, score + differences * rng.randint(1, 3) * choice, school))
+    places = f"programme,seats,minimum,require\nLaw,2,,\nArt,1,15,\nZoo,2,,{required}\n"
+
+    def decide(folder, person=None, change=0):
+        folder.mkdir(exist_ok=True)
+        sheet = "id,programme,choice,score,school\n" + "".join(
+            f"{id},{programme},{choice},{min(max(score + change * (id == person), 1), 30)},{school}\n"
+            for id, programme, choice, score, school in rows
+        )
+        return run(folder, "match", SCORED, options, "--scale score=1..30", applications=sheet, places=places)
+
+    def place_after(person, change):
+        return decide(tmp_path / "again", person, change).by_id("programme")[person]
+
+    record, claims = decide(tmp_path), 0
+    for person, notice in notices_of(record).items():
+        now = record.by_id("programme")[person]
+        if found := re.search(r"With score (?:at (\d+) instead of (\d+)|(\w+) by (\d+) in each)", notice):
+            value, own, way, amount = found.groups()
+            change = int(value) - int(own) if value else int(amount) * (1 if way == "higher" else -1)
+            other = place_after(person, change)
+            assert other != now and (f"have had a place at {other}." if other else "had no place.") in notice
+            assert place_after(person, change - (1 if change > 0 else -1)) == now
+            claims += 1
+        else:
+            end = int(re.search(r"not even score at (\d+)", notice)[1])
+            assert place_after(person, 99 if end == 30 else -99) == now
+    assert claims >= 5
+
+
+def test_a_notice_under_the_log_utility_claims_no_least_change(match):
+    notices = notices_of(match(SCORED, "--utility log"))
+    assert "no least change is claimed" in notices["ann"] and "No change in your scores" in notices["eve"]

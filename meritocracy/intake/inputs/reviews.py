@@ -1,6 +1,6 @@
 """Reviews, whether the sheet has a row for each or a column for each reviewer."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -41,6 +41,10 @@ class Reviews:
         kept = numbers[self.applicant] >= 0
         applicant = numbers[self.applicant[kept]]
         return type(self)(applicant, self.reviewer[kept], self.scores[kept], self.reviewers, len(people))
+
+    def moved(self, person: int, by: np.ndarray) -> Self:
+        """With every review of one applicant changed by the same amounts."""
+        return replace(self, scores=self.scores + np.outer(self.applicant == person, by))
 
     def counts(self) -> np.ndarray:
         return np.bincount(self.applicant, minlength=self.n)

@@ -15,7 +15,7 @@ from meritocracy.intake.inputs.settings import Settings
 from meritocracy.intake.inputs.sheet import Sheet
 from meritocracy.intake.placement.applications import Applications, read_applications
 from meritocracy.intake.placement.places import MINIMUM, Places, read_places
-from meritocracy.intake.placement.scores import read_scores, requiring
+from meritocracy.intake.placement.scores import Scores, read_scores, requiring
 from meritocracy.lot import order_by_ids, places_in
 from meritocracy.matching import Market, Placement, Reserve
 from meritocracy.tables import Problems, fold, listing
@@ -28,11 +28,11 @@ class Admissions:
     applications: Applications
     market: Market
     market_with: Callable[..., Market]  # The same, with some arguments changed.
+    scores: Scores
     scoring: Scoring
     lot: np.ndarray  # By person in the sheet: their number in the market.
     declined: np.ndarray  # By person.
     groupings: list[Grouping]
-    unmet: np.ndarray  # By application: why it is ineligible.
     audited: np.ndarray | None  # By application: whether it won.
     warnings: list[str]
     assumptions: list[str]
@@ -56,6 +56,20 @@ class Admissions:
         names[names.index(RELEASED)] = OPEN
         return names
 
+    @property
+    def unmet(self) -> np.ndarray:
+        """By application: why it is ineligible."""
+        return self.scores.unmet
+
+    def market_for(self, outcomes: np.ndarray) -> Market:
+        """The market, had the applications these outcomes. Only for a sum of scores."""
+        competing = self.scores.eligible_with(outcomes) & ~self.declined[self.applications.person]
+        scoring = Scoring.of(self.people.request, outcomes[competing])
+        with_points = partial(self.market_with, outcomes=np.nan_to_num(scoring.points(outcomes)))
+        if not np.isnan(self.places.minimum).all():
+            competing &= ~_below_minimum(self.applications, scoring, with_points().scores)
+        return with_points(eligible=competing)
+
     def shown(self, scores: np.ndarray) -> np.ndarray:
         return _shown(self.scoring, scores)
 
@@ -70,7 +84,8 @@ def read_admissions(settings: Settings, problems: Problems) -> Admissions:
     applications = _read_applications(settings, problems)
     people, places, person = applications.people, applications.places, applications.person
     declined = read_declines(people)
-    outcomes, unmet = read_scores(applications, declined[person])
+    scores = read_scores(applications, declined[person])
+    outcomes, unmet = scores.outcomes, scores.unmet
     groupings = read_groupings(people, ~declined)
     reserves = _members(people, places, groupings)
     offered = np.zeros(len(applications), bool)
@@ -121,11 +136,11 @@ def read_admissions(settings: Settings, problems: Problems) -> Admissions:
         applications=applications,
         market=market_with(),
         market_with=market_with,
+        scores=scores,
         scoring=scoring,
         lot=lot,
         declined=declined,
         groupings=groupings,
-        unmet=unmet,
         audited=audited,
         warnings=people.table.warnings
         + places.table.warnings
@@ -218,16 +233,22 @@ def _check_minimum(people: Sheet, places: Places) -> None:
             places.table.refuse(MINIMUM, ~np.isnan(places.minimum), f"a minimum score needs {need}.")
 
 
+def _is_reversed(scoring: Scoring) -> bool:
+    return len(scoring.units) == 1 and scoring.units[0] < 0
+
+
+def _below_minimum(applications: Applications, scoring: Scoring, scores: np.ndarray) -> np.ndarray:
+    shown, least = _shown(scoring, scores), applications.places.minimum[applications.programme]
+    return ((shown > least) if _is_reversed(scoring) else (shown < least)) & ~np.isclose(
+        shown, least, 1e-12, 1e-12
+    )
+
+
 def _apply_minimum(
     applications: Applications, scoring: Scoring, scores: np.ndarray, competing: np.ndarray, unmet: np.ndarray
 ) -> None:
     shown, least = _shown(scoring, scores), applications.places.minimum[applications.programme]
-    reverse = len(scoring.units) == 1 and scoring.units[0] < 0
-    fails = (
-        competing
-        & ((shown > least) if reverse else (shown < least))
-        & ~np.isclose(shown, least, 1e-12, 1e-12)
-    )
+    fails, reverse = competing & _below_minimum(applications, scoring, scores), _is_reversed(scoring)
     unmet[fails] = [
         f"the score is {own:.10g}, but {needed:.10g} or {'less' if reverse else 'more'} is required"
         for own, needed in zip(shown[fails].tolist(), least[fails].tolist(), strict=True)

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from meritocracy.intake.inputs.doubts import doubt_direction
-from meritocracy.intake.inputs.eligibility import Eligibility
+from meritocracy.intake.inputs.eligibility import Eligibility, fails_on
 from meritocracy.intake.inputs.outcomes import read_outcomes, refuse_missing, refuse_negative
 from meritocracy.intake.inputs.people import doubt_rows
-from meritocracy.intake.inputs.request import Request
+from meritocracy.intake.inputs.request import Request, named_in
 from meritocracy.intake.inputs.reviews import Reviews
 from meritocracy.intake.inputs.sheet import Sheet
 from meritocracy.intake.inputs.syntax import Requirement, parse_requirement
@@ -19,6 +19,14 @@ from meritocracy.intake.placement.applications import Applications
 class Scores(NamedTuple):
     outcomes: np.ndarray  # applications × outcomes, in the sheet's own units; NaN where none is needed.
     unmet: np.ndarray  # The requirements that each application fails, in words.
+    barred: np.ndarray  # The applications that fail one that is not about their outcomes.
+    asked: list[
+        tuple[Requirement, int, np.ndarray]
+    ]  # The others, each with its outcome and its applications.
+
+    def eligible_with(self, outcomes: np.ndarray) -> np.ndarray:
+        failing = [where & fails_on(own, outcomes[:, position]) for own, position, where in self.asked]
+        return ~np.any([self.barred, *failing], axis=0)
 
 
 def requiring(request: Request, requirements: list[Requirement]) -> Request:
@@ -40,7 +48,7 @@ def read_scores(applications: Applications, declined: np.ndarray) -> Scores:
         tests.append(_Test(applications, own, where[applications.programme] & ~declined & (unmet == "")))
         tests[-1].note(unmet)
 
-    values = np.zeros((len(sheet), 0))
+    values, barred = np.zeros((len(sheet), 0)), unmet != ""
     if sheet.settings.outcomes:
         found = read_outcomes(sheet, applications.units(~declined & (unmet == "")))
         for test in tests:
@@ -54,7 +62,13 @@ def read_scores(applications: Applications, declined: np.ndarray) -> Scores:
             sheet, found._replace(values=np.where(needed, values, 0)), applications.units(competing)
         )
     _doubt_people(applications, values)
-    return Scores(values[unit], unmet)
+    asked = [
+        (own, position, where[applications.programme])
+        for own, where in everywhere + by_programme
+        for position, name in enumerate(sheet.settings.outcomes)
+        if named_in(name, [own.column])
+    ]
+    return Scores(values[unit], unmet, barred, asked)
 
 
 class _Test:
