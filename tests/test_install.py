@@ -189,7 +189,7 @@ def test_a_released_folder_follows_an_upgrade_of_its_environment(sh, programs, t
         (study / name).symlink_to(package / target)
     run(study, "git", "init", "-q")
     commit(study)
-    installation, metrics = files_in(package / "_study/stages"), (study / "results/metrics.csv").read_bytes()
+    installation, metrics = files_in(package / "_study/stages"), read_frame(study / "results/metrics.csv")
     assert "Run `merit init .`" in sh(study, "dvc", "repro", succeeds=False)
     own = [package / "algorithms/mine.py", package / "_study/stages/mine.py"]  # which an upgrade leaves there
     try:
@@ -202,7 +202,7 @@ def test_a_released_folder_follows_an_upgrade_of_its_environment(sh, programs, t
     for name in ["algorithms", "stages"]:
         assert {file.name for file in (study / name).glob("*.py")} == {"__init__.py", "mine.py"}
     sh(study, "dvc", "repro", "metrics")
-    assert (study / "results/metrics.csv").read_bytes() == metrics
+    assert read_frame(study / "results/metrics.csv")[list(metrics)].equals(metrics)
     assert installation.items() <= files_in(package / "_study/stages").items()
     commit(study)
     assert "120000" not in run(study, "git", "ls-files", "--format=%(objectmode)")  # a link

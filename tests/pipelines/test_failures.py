@@ -127,7 +127,7 @@ def test_a_tracking_server_that_is_down_costs_no_result(unfinished, quick_study,
 
 def test_tracking_killed_half_way_leaves_no_run_hanging(study, quick_study):
     (study / "mlflow.db").unlink()
-    die = "import os, mlflow; mlflow.MlflowClient.log_artifact = lambda *_: os.kill(os.getpid(), 9)"
+    die = "import os, mlflow; mlflow.MlflowClient.log_artifacts = lambda *_: os.kill(os.getpid(), 9)"
     run(
         study,
         "python",

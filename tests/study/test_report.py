@@ -2,19 +2,17 @@ import shutil
 from dataclasses import replace
 
 import pytest
-from playwright.sync_api import sync_playwright
 
 from meritocracy.study.report.page import report_page
 from meritocracy.study.report.results import Results
-from tests.intake.test_report import CHROMIUM, QUIET
+from tests.browser import chromium
 
 
-@pytest.mark.skipif(not CHROMIUM, reason="Chromium is not on the PATH")
 @pytest.mark.parametrize("width", [1200, 390])
 def test_the_report_is_one_offline_page_with_a_sentence_under_each_figure(finished, tmp_path, width):
     alone = shutil.copy(finished / "results/report.html", tmp_path)
-    with sync_playwright() as playwright:
-        page, requests = playwright.chromium.launch(executable_path=CHROMIUM, args=QUIET).new_page(), []
+    with chromium() as browser:
+        page, requests = browser.new_page(), []
         page.on("request", lambda request: requests.append(request.url))
         page.set_viewport_size({"width": width, "height": 800})
         page.goto(f"file://{alone}")

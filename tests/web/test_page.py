@@ -92,7 +92,7 @@ def test_each_job_gives_the_commands_record(page, tmp_path, job, sheet, fields, 
     drop(page, sheet)
     page.check(f"[name=job][value={job}]")
     for label, value in fields.items():
-        page.get_by_label(label).first.fill(value)
+        page.get_by_label(label).filter(visible=True).first.fill(value)
     if job == "match":
         page.set_input_files("#option-places", EXAMPLE / "places.csv")
     get_result(page)
