@@ -103,7 +103,7 @@ def frontier(results: Results) -> Picture:
             means = runs.drop_duplicates(["epsilon", "repeat"]).groupby("epsilon").mean(numeric_only=True)
             price.plot(means["price"].to_numpy(), f"k.{dashes}", label=name)
             if means["price_blind"].notna().any():
-                blind = f"{name}, predicting without {column}"
+                blind = f"{name}, blind to the group"
                 price.plot(means["price_blind"].to_numpy(), ".-", color=COLOURS[5], label=blind)
             swap.plot(means["dev_swap"].to_numpy(), f"k.{dashes}")
             for colour, (group, members) in enumerate(runs.groupby("group")):

@@ -22,9 +22,9 @@ def _dots(axes: Axes, table: pd.DataFrame, measures: dict[str, str], label: str,
         if rows.empty:
             continue
         mean, low, high = (
-            as_percent(rows[end], rows["outcome_count"])
+            as_percent(rows[end].to_numpy(), rows["outcome_count"].iloc[0])
             if unit == IN_EVERY_OUTCOME
-            else rows[end] * (100 if unit.startswith("%") else 1)
+            else rows[end].to_numpy() * (100 if unit.startswith("%") else 1)
             for end in ENDS
         )
         places = [cases.index(case) + 0.6 * ((position + 0.5) / len(measures) - 0.5) for case in rows["case"]]

@@ -9,14 +9,14 @@ from meritocracy.study.report.wording import answer, as_percent, cases_with, num
 def _ranking(results: Results) -> str:
     table = results.ranking
     few = cases_with(table, "gain")[0]
-    rival = ""
-    ceilings = " and ".join(percent(answer(table, case, "ceiling"), False) for case in [few, terms.BY_COST])
+    rival, ceiling = "", answer(table, few, "ceiling")
     if few in cases_with(table, "over_quotas"):
-        rival = f", or {percent(answer(table, few, 'over_quotas'))} against ranking within role quotas,"
+        rival = f", or {percent(answer(table, few, 'over_quotas'))} against ranking within role quotas"
+    is_tiny = as_percent(ceiling["mean"], ceiling["outcome_count"]) < 0.1
     return (
-        f"Choosing a set instead of ranking people gains {percent(answer(table, few, 'gain'))} with"
-        f" {few}{rival} and {percent(answer(table, terms.BY_COST, 'gain'))} when the cost of a seat sets the"
-        f" size; with outcomes known it would gain {ceilings}."
+        f"With {few}, choosing the best set instead of ranking people gains"
+        f" {percent(answer(table, few, 'gain'))}{rival}; if the outcomes were known, it would gain"
+        f" {'under 0.1%' if is_tiny else percent(ceiling, False)} on ranking."
     )
 
 
