@@ -1,6 +1,7 @@
 """Branch and bound over a pool of any size, from the coarsest counts down to people."""
 
 import heapq
+import weakref
 from itertools import count
 
 import numpy as np
@@ -25,7 +26,9 @@ class WideSearch:
     """Decides on the `free` people, and reports to the incumbent."""
 
     def __init__(self, incumbent: Incumbent, free: Integers, settled: Booleans) -> None:
-        self._incumbent, self._standard, self._cells = incumbent, incumbent.standard, incumbent.cells
+        # The incumbent holds this search. A cycle would keep the pool's arrays until the next collection.
+        self._incumbent: Incumbent = weakref.proxy(incumbent)
+        self._standard, self._cells = incumbent.standard, incumbent.cells
         self.free, self.settled = free, settled
         self.root: Prices | None = None
         self.root_totals: Guess | None = None

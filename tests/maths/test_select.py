@@ -1,5 +1,6 @@
 """`select` against enumeration and SCIP, and what it claims when it is cut short."""
 
+import gc
 from itertools import product
 
 import numpy as np
@@ -24,6 +25,7 @@ from meritocracy import (
 )
 from meritocracy.optimum import clusters, contenders, exchanges, linear_solver, search, selection, wide_search
 from meritocracy.optimum.cells import NOBODY, Cells
+from meritocracy.optimum.search import Search
 from meritocracy.optimum.ties import tied_applicants
 from tests.maths.problems import (
     KINDS,
@@ -211,3 +213,13 @@ def test_rules_hold_at_their_edges_and_in_expectation():
     assert not Quota(groups == "a", maximum=3).holds(four_and_three)
     assert Include([True, False]).holds([1, 0]) and not Include([True, False]).holds([0.99, 1])
     assert Exclude([True, False]).holds([0, 1]) and not Exclude([True, False]).holds([0.01, 0])
+
+
+def test_a_search_frees_its_arrays_at_once():
+    gc.collect()
+    gc.disable()
+    try:
+        select(LogLinear(np.random.default_rng(0).random((50, 3)), cost=0.1), seats=9)
+        assert not [own for own in gc.get_objects() if type(own) is Search]
+    finally:
+        gc.enable()
