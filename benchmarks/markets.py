@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Callable
 from typing import Any
+from unittest.mock import Mock
 
 import numpy as np
 
@@ -68,6 +69,8 @@ def by_matching(market: dict[str, Any]) -> Callable[[], list[int]]:
 
 
 def by_algmatch(market: dict[str, Any]) -> Callable[[], list[int]]:
+    # algmatch imports Gurobi without declaring it, for other problems than this.
+    sys.modules.setdefault("gurobipy", Mock())
     from algmatch import HR
 
     wishes, rankings = _lists(market)

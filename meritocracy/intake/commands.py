@@ -2,18 +2,15 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import replace
+from importlib import import_module
 from itertools import count
 from pathlib import Path
-from typing import NamedTuple
+from typing import Protocol, cast
 
 from meritocracy.errors import MeritError
-from meritocracy.intake import cohort, lottery, placement
 from meritocracy.intake.clock import Clock
-from meritocracy.intake.cohort.trials import CohortTrials
 from meritocracy.intake.inputs.request import refuse_foreign_options
 from meritocracy.intake.inputs.settings import Settings
-from meritocracy.intake.lottery.trials import LotteryTrials
-from meritocracy.intake.placement.trials import PlacementTrials
 from meritocracy.intake.record.checks import Check, check_hashes, locate_inputs
 from meritocracy.intake.record.columns import Recorded
 from meritocracy.intake.record.least_change import Trials
@@ -24,22 +21,25 @@ from meritocracy.intake.record.write import check_destination, write_record
 from meritocracy.tables import Problems
 
 
-class Command(NamedTuple):
+class Command(Protocol):
+    """What each command's package offers."""
+
     decide: Callable[[Settings, Problems, Clock], Result]
     verify: Callable[[Path, Record], Iterable[Check]]  # Checks beyond the hashes.
     trials: Callable[[Settings, Recorded], Trials]
 
 
+# By name, since a lottery needs SciPy, which takes longer to import than most selections take.
 COMMANDS = {
-    "select": Command(cohort.decide, cohort.verify, CohortTrials),
-    "audit": Command(cohort.decide, cohort.verify, CohortTrials),
-    "lottery": Command(lottery.decide, lottery.verify, LotteryTrials),
-    "match": Command(placement.decide, placement.verify, PlacementTrials),
+    "select": "meritocracy.intake.cohort",
+    "audit": "meritocracy.intake.cohort",
+    "lottery": "meritocracy.intake.lottery",
+    "match": "meritocracy.intake.placement",
 }
 
 
 def _command(settings: Settings) -> Command:
-    return COMMANDS["match" if settings.places else settings.command]
+    return cast(Command, import_module(COMMANDS["match" if settings.places else settings.command]))
 
 
 def run(settings: Settings, out: Path, overwrite: bool, clock: Clock) -> Result:
@@ -56,6 +56,8 @@ def run(settings: Settings, out: Path, overwrite: bool, clock: Clock) -> Result:
 
 def draw(folder: Path, seed: str, moved: dict[str, Path]) -> Result:
     """Draw a published lottery, once, and only if its record passes every check."""
+    from meritocracy.intake import lottery
+
     record = read_record(folder)
     if record.command != "lottery":
         raise MeritError(f"{folder} holds no lottery: it was written by merit {record.command}.")

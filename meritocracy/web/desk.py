@@ -13,6 +13,7 @@ from time import monotonic
 from typing import Any, Self
 
 from meritocracy.errors import MeritError
+from meritocracy.intake.commands import COMMANDS
 from meritocracy.intake.inputs.settings import Settings
 from meritocracy.intake.record.record import SUMMARY
 from meritocracy.tables.limits import check_size
@@ -87,7 +88,7 @@ class Desk:
 
     def __enter__(self) -> Self:
         if _PROCESSES.get_start_method() == "forkserver":
-            _PROCESSES.set_forkserver_preload([work.__name__])
+            _PROCESSES.set_forkserver_preload([work.__name__, *COMMANDS.values()])
             _PROCESSES.Process(target=int, daemon=True).start()
         return self
 

@@ -1,4 +1,6 @@
 import random
+import subprocess
+import sys
 from hashlib import sha256
 
 import numpy as np
@@ -158,3 +160,11 @@ def test_users_text_stays_text_in_the_csv(select):
     assert record["id"] == ["'=1+1", "00042", "<img src=x>", "'@a", "'-b", "Bjørn"]
     assert set(record["closest_swap"][1:]) == {"'=1+1"}
     assert set(record["group:g"]) == {"'+g"}
+
+
+def test_a_plain_selection_does_not_wait_for_scipy(tmp_path):
+    code = "import sys, atexit; atexit.register(lambda: print(*sys.modules))\n"
+    code += "from meritocracy.cli import main; main()"
+    words = ["select", APPLICANTS, *SCORES.split(), "--seats", "9", "--out", tmp_path / "out"]
+    done = subprocess.run([sys.executable, "-c", code, *words], capture_output=True, text=True, check=True)
+    assert "pandas" in done.stdout.split() and "scipy" not in done.stdout.split()

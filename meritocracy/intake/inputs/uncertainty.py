@@ -1,13 +1,15 @@
 """How sure each applicant's score is: from the reviews, from the history, or as the sheet states it."""
 
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from meritocracy.errors import MeritError
 from meritocracy.intake.inputs.pool import Pool
-from meritocracy.prediction.reviews import ReviewModel, fit_reviews
+
+if TYPE_CHECKING:
+    from meritocracy.prediction.reviews import ReviewModel
 
 USUAL_LEVEL = 0.5  # As at the Swiss National Science Foundation.
 
@@ -44,7 +46,7 @@ class Agreement:
 class Reviewers(NamedTuple):
     names: list[str]
     reviews: np.ndarray
-    model: ReviewModel
+    model: "ReviewModel"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -145,6 +147,8 @@ def _stated(pool: Pool) -> np.ndarray:
 
 def _fit(pool: Pool, slopes: np.ndarray, constant: float) -> tuple[Reviewers, np.ndarray, Agreement]:
     """Reviews of those who fail a requirement on their score count too: they show how harsh a reviewer is."""
+    from meritocracy.prediction.reviews import fit_reviews  # SciPy is slow to import.
+
     everyone, by_lot = pool.everyone, np.argsort(pool.everyone.lot)
     usable = ~everyone.barred & ~everyone.declined & ~np.isnan(everyone.outcomes).any(axis=1)
     people = by_lot[usable[by_lot]]
