@@ -35,7 +35,7 @@ def _refuse_if_code_changed() -> None:
             raise MeritError(f"{changed[0]} has changed since `fingerprint` ran. Run the whole study again.")
 
 
-def run_stage(stage: Callable[..., None]) -> None:
+def run_stage(stage: Callable[..., object]) -> None:
     """Call `stage` with the settings and the command's arguments."""
     warnings.formatwarning = lambda message, *_, **__: f"Warning: {message}\n"
     with refusing():

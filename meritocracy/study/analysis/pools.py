@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -12,7 +13,7 @@ from meritocracy.study.settings import Settings
 from meritocracy.study.simulator.linear_model import LinearModel
 from meritocracy.utilities import GradeDistribution, LogLinear
 
-Forecast = np.ndarray | pd.DataFrame | GradeDistribution
+Forecast: TypeAlias = np.ndarray | pd.DataFrame | GradeDistribution
 
 
 def utility_of(outcomes: Forecast, settings: Settings, cost: float | None = None) -> LogLinear:

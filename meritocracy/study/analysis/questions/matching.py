@@ -59,7 +59,7 @@ def measure(maker: DecisionMaker, trial: Trial) -> Measured:
             "group_share": members[placed >= 0].mean(),
         }
 
-    found = {}
+    found: Measured = {}
     for way in WAYS:
         reserved = match(market(way, round(seats * members.mean()), eligible=members[applicants])).won
         free, kept = (

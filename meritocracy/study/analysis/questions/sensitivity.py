@@ -80,6 +80,5 @@ def measure(maker: DecisionMaker, trial: Trial) -> Measured:
         expected_utility(real, gradient_choice(problem, ThresholdFamily(scores)).probabilities)
         for scores in [problem.scores, problem.scores - maker.lowest_scores]
     )
-    return found | {
-        "threshold": {"scaling_gain": scaled - raw, "scores_moved": np.count_nonzero(maker.lowest_scores)}
-    }
+    moved = int(np.count_nonzero(maker.lowest_scores))
+    return found | {"threshold": {"scaling_gain": scaled - raw, "scores_moved": moved}}
