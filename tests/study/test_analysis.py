@@ -7,10 +7,10 @@ import pytest
 from meritocracy import LogLinear, expected_utility
 from meritocracy.study.analysis.backtest import backtest_pool, lottery_of
 from meritocracy.study.analysis.frontier import frontier_rows
-from meritocracy.study.analysis.intervals import Interval, interval_below_one, mean_interval
+from meritocracy.study.analysis.intervals import Interval, interval_below_one, mean_interval, verdict
 from meritocracy.study.analysis.pools import DecisionMaker
 from meritocracy.study.analysis.trials import Students
-from meritocracy.study.analysis.verdicts import judge_claims, verdict
+from meritocracy.study.analysis.verdicts import judge_claims
 from meritocracy.study.simulator.admissions import rank_by_scores
 from tests.studies import settings_with
 

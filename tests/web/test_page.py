@@ -123,6 +123,7 @@ def test_by_keyboard_on_a_narrow_screen_a_changed_rule_shows_who_moves(page):
     page.set_viewport_size({"width": 360, "height": 700})
     for key in ["Tab", "Tab", "Enter"]:  # Past the file, to the first example.
         page.keyboard.press(key)
+    expect(page.locator("#option-seats")).to_be_visible()
     page.locator("#option-seats").press("Enter")
     expect(page.locator("#headline")).to_have_text("30 of 120 applicants selected")
     page.get_by_label("public: at least").press_sequentially("20\n")

@@ -6,6 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import stdtrit
 
+from meritocracy.study.analysis.terms import FAILS, HOLDS, ROUNDING, UNSURE
+
 
 class Interval(NamedTuple):
     mean: float
@@ -34,3 +36,12 @@ def interval_below_one(values: ArrayLike, confidence: float) -> Interval:
         return Interval(mean, low, high)
     factor = np.exp((high - mean) / (1 - mean))
     return Interval(mean, 1 - (1 - mean) * factor, 1 - (1 - mean) / factor)
+
+
+def verdict(interval: Interval, test: str, bound: float) -> str:
+    """Decided only when the whole interval lies on one side of the bound."""
+    if interval.low > bound + ROUNDING:
+        return HOLDS if test == "above" else FAILS
+    if interval.high <= bound + ROUNDING:
+        return FAILS if test == "above" else HOLDS
+    return UNSURE

@@ -4,18 +4,9 @@ import numpy as np
 import pandas as pd
 
 from meritocracy.study.analysis import claims
-from meritocracy.study.analysis.intervals import Interval, interval_below_one, mean_interval
-from meritocracy.study.analysis.terms import FAILS, HOLDS, ROUNDING, UNSURE, VOID
+from meritocracy.study.analysis.intervals import interval_below_one, mean_interval, verdict
+from meritocracy.study.analysis.terms import VOID
 from meritocracy.study.settings import Settings
-
-
-def verdict(interval: Interval, test: str, bound: float) -> str:
-    """Decided only when the whole interval lies on one side of the bound."""
-    if interval.low > bound + ROUNDING:
-        return HOLDS if test == "above" else FAILS
-    if interval.high <= bound + ROUNDING:
-        return FAILS if test == "above" else HOLDS
-    return UNSURE
 
 
 def judge_claims(metrics: pd.DataFrame, fit: pd.DataFrame, settings: Settings) -> pd.DataFrame:

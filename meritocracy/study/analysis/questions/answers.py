@@ -5,9 +5,8 @@ from typing import Literal, NamedTuple
 
 import pandas as pd
 
-from meritocracy.study.analysis.intervals import mean_interval
+from meritocracy.study.analysis.intervals import mean_interval, verdict
 from meritocracy.study.analysis.terms import VOID
-from meritocracy.study.analysis.verdicts import verdict
 
 Measured = dict[str, dict[str, float]]  # in one pool, by case and measure
 COLUMNS = ["case", "measure", "mean", "low", "high", "claim", "test", "bound", "verdict", "note"]
