@@ -69,7 +69,7 @@ def by_matching(market: dict[str, Any]) -> Callable[[], list[int]]:
 
 
 def by_algmatch(market: dict[str, Any]) -> Callable[[], list[int]]:
-    # algmatch imports Gurobi without declaring it, for other problems than this.
+    # algmatch imports Gurobi, which only its other problems need.
     sys.modules.setdefault("gurobipy", Mock())
     from algmatch import HR
 
@@ -80,7 +80,7 @@ def by_algmatch(market: dict[str, Any]) -> Callable[[], list[int]]:
     }
 
     def call() -> list[int]:
-        solved = HR(dictionary={"residents": wishes, "hospitals": hospitals}, optimised_side="residents")
+        solved = HR(dictionary={"residents": wishes, "hospitals": hospitals})
         placed = solved.get_stable_matching()["resident_sided"]
         return [int(placed[f"r{applicant}"][1:] or -1) for applicant in range(len(wishes))]
 
